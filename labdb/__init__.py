@@ -15,18 +15,23 @@ from labdb.core.version import __version__
 if TYPE_CHECKING:
     # For editors and type checkers. At run time, `__getattr__` finds each name.
     from labdb import calc as calc
+    from labdb.analyses.ageing.analysis import ageing as ageing
     from labdb.analyses.anova.analysis import anova as anova
     from labdb.analyses.anova.sample_size import sample_size as sample_size
     from labdb.analyses.augment.adding import augment as augment
     from labdb.analyses.basis.analysis import basis as basis
+    from labdb.analyses.capability.analysis import capability as capability
     from labdb.analyses.common.sources import read as read
     from labdb.analyses.compare_models.analysis import compare_models as compare_models
     from labdb.analyses.confirm.analysis import confirm as confirm
+    from labdb.analyses.conformity.analysis import conformity as conformity
+    from labdb.analyses.control_chart.analysis import control_chart as control_chart
     from labdb.analyses.curve.analysis import curve as curve
     from labdb.analyses.describe.analysis import describe as describe
     from labdb.analyses.equivalence.analysis import equivalence as equivalence
     from labdb.analyses.fatigue.analysis import fatigue as fatigue
     from labdb.analyses.fit.analysis import fit as fit
+    from labdb.analyses.gauge.analysis import gauge as gauge
     from labdb.analyses.hardening.analysis import hardening as hardening
     from labdb.analyses.hardness.analysis import hardness as hardness
     from labdb.analyses.joint_efficiency.analysis import joint_efficiency as joint_efficiency
@@ -34,6 +39,7 @@ if TYPE_CHECKING:
     from labdb.analyses.logistic.analysis import logistic as logistic
     from labdb.analyses.optimise.analysis import optimise as optimise
     from labdb.analyses.plan.planning import plan as plan
+    from labdb.analyses.plot.analysis import plot as plot
     from labdb.analyses.press_fit.analysis import press_fit as press_fit
     from labdb.analyses.roughness.analysis import roughness as roughness
     from labdb.analyses.screen.analysis import screen as screen

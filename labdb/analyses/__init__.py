@@ -24,7 +24,7 @@ class Entry:
     name: str
     """Of the package, of the function in `labdb` and, with dashes, of the command."""
     title: str
-    menu: Literal["Evaluate", "Analyse"] = "Analyse"
+    menu: Literal["Evaluate", "Analyse", "Experiment", "Quality"] = "Analyse"
     page: str | None = None
     """The address of a page that lays it out. Without one, it gets a plain page at its command's name."""
 
@@ -58,18 +58,24 @@ _ENTRIES = (
     Entry("roughness", "Roughness", "Evaluate", "roughness"),
     Entry("surface_treatment", "Surface treatment", "Evaluate", "surface-treatment"),
     Entry("vibration", "Vibration", "Evaluate", "vibration"),
+    Entry("plot", "Plot", page="plot"),
     Entry("describe", "Describe"),
     Entry("anova", "ANOVA", page="anova"),
     Entry("equivalence", "Equivalence", page="equivalence"),
-    Entry("screen", "Screening", page="screen"),
-    Entry("fit", "Response surface", page="surface"),
-    Entry("compare_models", "Comparison of models", page="surface"),
-    Entry("optimise", "Optimum", page="optimise"),
-    Entry("confirm", "Confirmation", page="confirm"),
     Entry("logistic", "Yes-or-no results", page="logistic"),
     Entry("fatigue", "Fatigue life", page="fatigue"),
     Entry("staircase", "Staircase", page="fatigue"),
-    Entry("basis", "A- and B-basis", page="basis"),
+    Entry("ageing", "Ageing"),
+    Entry("screen", "Screening", "Experiment", "screen"),
+    Entry("fit", "Response surface", "Experiment", "surface"),
+    Entry("compare_models", "Comparison of models", "Experiment", "surface"),
+    Entry("optimise", "Optimum", "Experiment", "optimise"),
+    Entry("confirm", "Confirmation", "Experiment", "confirm"),
+    Entry("control_chart", "Control chart", "Quality"),
+    Entry("capability", "Capability", "Quality"),
+    Entry("gauge", "Gauge study", "Quality"),
+    Entry("conformity", "Conformity", "Quality"),
+    Entry("basis", "A- and B-basis", "Quality", "basis"),
 )
 ANALYSES = {entry.name: entry for entry in _ENTRIES}
 

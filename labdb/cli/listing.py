@@ -22,6 +22,8 @@ HEADINGS = {
     "Look up": "study find history sql export",
     "Evaluate tests": f"evaluate curve {_analyses('Evaluate')}",
     "Analyse": f"{_analyses('Analyse')} analysis",
+    "Experiment": _analyses("Experiment"),
+    "Quality": _analyses("Quality"),
     "Report": "report figures",
     "Administer": "user backup restore check db",
 }
