@@ -26,7 +26,7 @@ from labdb.db.models.specimens import SPECIMEN
 from labdb.db.studies import StudyRecord
 from labdb.reporting.table_files import table_file
 from labdb.stats.plans.layout import Layout
-from labdb.workflows.importing.job import Upload
+from labdb.workflows.importing.job import Job, Upload
 from labdb.workflows.importing.opening import open_files
 from labdb.workflows.importing.options import ImportOptions
 from labdb.workflows.importing.run import begin_job, run_job
@@ -50,7 +50,7 @@ def add_plan(connection: sa.Connection, user: str, plan: Plan, study: str, *, on
     plans.set_number(connection, job.import_id, number)
     before = int(plan.runs[columns.RUN_ORDER].min()) - 1
     runs = numbered(plan.runs[[factor.name for factor in plan.factors]], number, after=before)
-    found = columns.settle(runs, plan.request, _known(connection, record))
+    found = columns.settle(runs, plan.request, _known(job))
     record, layout = _prepare(connection, record, found, plan), plan.layout or Layout(len(runs))
     record, labels = add_structure(connection, record, number, layout, list(found.targets))
     stored = replace(
@@ -59,6 +59,7 @@ def add_plan(connection: sa.Connection, user: str, plan: Plan, study: str, *, on
         kind=found.kind.name,
         responses=found.responses,
         units=units_of(plan.factors, found),
+        checks=(*plan.checks, *found.conversions),
         study=record.name,
         blocks=BLOCK.among(labels),
         random=WHOLE_PLOT.among(labels),
@@ -91,9 +92,10 @@ def next_analysis(study: StudyRecord) -> Remedy | None:
     return None
 
 
-def _known(connection: sa.Connection, study: StudyRecord) -> columns.Known:
-    variables = studies.variables_of(connection, study)
-    return columns.Known(studies.kinds_in(connection, study), variables, study.design.get("responses", ()))
+def _known(job: Job) -> columns.Known:
+    connection, study = job.connection, job.study
+    kinds, variables = studies.kinds_in(connection, study), studies.variables_of(connection, study)
+    return columns.Known(kinds, variables, study.design.get("responses", ()), job.lab_variables)
 
 
 def _prepare(connection: sa.Connection, study: StudyRecord, found: SheetColumns, plan: Plan) -> StudyRecord:

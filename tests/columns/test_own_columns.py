@@ -299,3 +299,27 @@ def test_tidying_outlasts_an_import_that_is_undone_and_made_again(lab, study, jo
     assert len((tmp_path / "empty.csv").read_text().splitlines()) == 1
     lab.import_file(joints, study)
     assert (column(lab, "hold_min"), column(lab, "primer")[0]) == ([20, 20, 40, 0], "bare")
+
+
+def test_curves_follow_renamed_and_dropped_columns(lab, write):
+    def bring(code):
+        rows = "".join(f"{n / 10},{n / 100},{n * 100}\n" for n in range(41))
+        path = write(
+            f"time [s],displacement [mm],force [N]\n{rows}".replace(",4000", f",400{code[1]}"), f"{code}.csv"
+        )
+        return lab.import_file(path, "s", set={"primer": "silane", "bench": "left"})
+
+    bring("A1")
+    lab.rename_column("s", "primer", "coating", reason="the usual word")
+    lab.rename_column("s", "peak force", "pull-out", reason="the usual word")
+    lab.drop_column("s", "bench", reason="not needed")
+    assert {"renamed column", "dropped column"} <= {each.code for each in bring("A2").warnings}
+    assert lab.columns("s")["column"].tolist() == ["pull_out_n", "coating"]
+    assert lab.table("s")[["coating", "pull_out_n"]].to_numpy().tolist() == [
+        ["silane", 4001],
+        ["silane", 4002],
+    ]
+    lab.drop_column("s", "pull-out", reason="not needed")
+    lab.drop_column("s", "coating", reason="not needed")
+    bring("A3")
+    assert lab.columns("s").empty

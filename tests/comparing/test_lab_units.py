@@ -5,6 +5,7 @@ import pytest
 import labdb
 from labdb.core import units
 from labdb.core.names import split_header
+from labdb.workflows.plans import run_sheet
 
 
 @pytest.fixture
@@ -98,3 +99,30 @@ def test_a_renamed_column_is_not_another_studys_of_its_old_title(lab, bring):
     both = lab.table("a+b")
     assert [both[f"{name}_time_h"].dropna().tolist() for name in ("rest", "dwell")] == [[1, 2], [24, 48]]
     assert labdb.describe("a+b", response="dwell time").groups[0].mean == 36
+
+
+def test_a_plan_stores_in_the_labs_unit_and_its_sheets_keep_their_own(lab, database, bring, tmp_path):
+    bring("first", "exposure time [h]", 24, 48)
+    bring("forces", "pull-out [N]", 900)
+    factors = {"exposure time [weeks]": "1:3:1", "gap [mm]": "1:2"}
+    plan = lab.store_plan(labdb.plan("factorial", factors, responses=["pull-out [kN]"], seed=1), "planned")
+    assert sum(check.name == "lab's unit" for check in plan.checks) == 2
+    sheet = run_sheet(database, "planned")
+    assert sorted(sheet["exposure time [weeks]"]) == [1, 1, 3, 3]
+    sheet["pull-out [kN]"] = sheet["exposure time [weeks]"] + sheet["gap [mm]"] ** 2 / 10
+    sheet.to_csv(tmp_path / "filled.csv", index=False)
+    assert not lab.import_file(tmp_path / "filled.csv", "planned").conflicts
+    added = lab.augment("planned", add="centre", runs=2)
+    # Two corners are run again, to tell the new block from curvature.
+    assert sorted(added.sheet["exposure time [weeks]"]) == [1, 2, 2, 3]
+    stored = lab.table("planned").sort_values(["exposure_time_h", "gap_mm"])
+    assert stored["exposure_time_h"].tolist() == [168, 168, 504, 504]
+    assert stored["pull_out_n"].tolist() == [1100, 1400, 3100, 3400]
+    planned = lab.sql("SELECT exposure_time_h FROM study.planned WHERE status = 'planned'")
+    assert sorted(planned["exposure_time_h"]) == [168, 336, 336, 504]
+
+
+def test_a_plans_levels_that_are_partly_words_keep_their_unit(lab, bring):
+    bring("first", "exposure time [h]", 24, 48)
+    lab.store_plan(labdb.plan("factorial", {"exposure time [weeks]": "none,1,2,3,4,5,6,7,8,9"}), "planned")
+    assert "exposure_time_weeks" in lab.columns("planned")["column"].tolist()

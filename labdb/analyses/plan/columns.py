@@ -9,6 +9,7 @@ from labdb.catalogue import GENERAL, KINDS, Kind, StudyVariable, kind_named, mat
 from labdb.catalogue.detection import Hints
 from labdb.catalogue.formulas import with_derived
 from labdb.catalogue.matching import Strength
+from labdb.catalogue.variables import LabVariable
 from labdb.core import rules, temperatures, units
 from labdb.core.checks import Check
 from labdb.core.errors import InputError, quoted
@@ -83,11 +84,12 @@ def is_counted(name: str) -> bool:
 
 @dataclass(frozen=True)
 class Known:
-    """What a study has already."""
+    """What a study has already, and the other studies' variables, whose units its new ones take."""
 
     kinds: Sequence[Kind] = ()
     variables: Sequence[StudyVariable] = ()
     responses: Sequence[str] = ()
+    lab: Sequence[LabVariable] = ()
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,8 @@ class SheetColumns:
     targets: dict[str, Target]
     """By the name of each factor and response."""
     checks: tuple[Check, ...]
+    conversions: tuple[Check, ...]
+    """Of the new variables that are stored in the lab's unit, and not in the plan's."""
 
 
 def sheet_of(runs: pd.DataFrame, kind: str, responses: Sequence[str]) -> pd.DataFrame:
@@ -120,9 +124,13 @@ def settle(runs: pd.DataFrame, request: PlanRequest, known: Known = _NO_STUDY) -
     responses = request.responses or _usual_responses(kind, request, known)
     raw, named = _read(runs, responses)
     factors = {factor.name: factor for factor in request.factors}
+    # Levels such as none,80,120 are kept as names, which cannot be converted.
+    worded = [named[name] for name, factor in factors.items() if _has_names(factor)]
+    as_names = [Field("", column.title, unit=column.unit) for column in worded]
+    lab = [each for each in known.lab if not any(map(each.takes, as_names))]
 
     def assign(chosen: dict[str, str], findings: Findings) -> dict[str, Target]:
-        assigner = Assigner(raw, kind, matching.fields_of(kind), known.variables, findings)
+        assigner = Assigner(raw, kind, matching.fields_of(kind), known.variables, findings, lab=lab)
         found = {target.column.header: target for target in assigner.assign(list(named.values()), chosen)}
         return {name: found[column.header] for name, column in named.items()}
 
@@ -142,7 +150,12 @@ def settle(runs: pd.DataFrame, request: PlanRequest, known: Known = _NO_STUDY) -
     checks += _without_bond(
         runs, kind, [name for name in responses if targets[name].field.name == _SHEAR_STRENGTH]
     )
-    return SheetColumns(kind, responses, targets, tuple(checks))
+    conversions = (
+        Check("lab's unit", "pass", f"{each.column}: {each.message}")
+        for each in findings.warnings
+        if each.code == "lab's unit"
+    )
+    return SheetColumns(kind, responses, targets, tuple(checks), tuple(conversions))
 
 
 def _without_bond(runs: pd.DataFrame, kind: Kind, strengths: Sequence[str]) -> Iterator[Check]:

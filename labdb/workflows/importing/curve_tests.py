@@ -13,7 +13,7 @@ from labdb.core import rules
 from labdb.core.curve import Curve
 from labdb.core.fields import Field
 from labdb.core.table import DTYPES
-from labdb.db import curves, studies
+from labdb.db import curves, own_columns, studies
 from labdb.db.curves import NewCurve
 from labdb.readers.machines import facts
 from labdb.workflows.importing import corrected, storing
@@ -85,9 +85,9 @@ def _batch_of(job: Job, tests: Sequence[CurveTest], kind: Kind) -> Batch:
                 cells = cells.mask(faults)
         batch.put(field, cells)
     peaks = pd.Series([each.peak_n for each in tests], dtype="float64")
-    if kind is GENERAL and peaks.notna().any() and _has_peak_variable(job):
-        cell = VARIABLE + PEAK_VARIABLE.name
-        batch.frame[cell], batch.fields[cell], batch.scopes[cell] = peaks, PEAK_VARIABLE, "test"
+    if kind is GENERAL and peaks.notna().any() and (peak := _peak_variable(job)):
+        cell = VARIABLE + peak.name
+        batch.frame[cell], batch.fields[cell], batch.scopes[cell] = peaks, peak, "test"
     return batch
 
 
@@ -96,10 +96,15 @@ def _cells(job: Job, test: CurveTest) -> dict[str, Any]:
     return {**facts(test.curve, job.options.dialect.date_order), **identity}
 
 
-def _has_peak_variable(job: Job) -> bool:
-    """A general test has no results of its own, so its peak force becomes a variable to analyse."""
-    variables = studies.variables_of(job.connection, job.study)
-    present = [each for each in variables if each.field.name == PEAK_VARIABLE.name]
-    if not present:
-        studies.add_variables(job.connection, job.study, [StudyVariable(PEAK_VARIABLE, "test")])
-    return all((each.field.type, each.field.unit, each.scope) == ("number", "N", "test") for each in present)
+def _peak_variable(job: Job) -> Field | None:
+    """Where a general test's peak force goes, as it has no results of its own. None if that was dropped."""
+    variables = {each.field.name: each for each in studies.variables_of(job.connection, job.study)}
+    formers = own_columns.former_columns(job.connection, job.study)
+    former = next((each for each in formers if each.name == PEAK_VARIABLE.name), None)
+    present = variables.get(PEAK_VARIABLE.name) or (variables.get(former.successor or "") if former else None)
+    if present is None and former is None:
+        present = StudyVariable(PEAK_VARIABLE, "test")
+        studies.add_variables(job.connection, job.study, [present])
+    if present and (present.field.type, present.field.unit, present.scope) == ("number", "N", "test"):
+        return present.field
+    return None

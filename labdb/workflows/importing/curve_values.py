@@ -13,6 +13,7 @@ from labdb.readers.layouts.reshaping import new_column
 from labdb.readers.raw import RawTable
 from labdb.readers.targets import Assigner, Findings
 from labdb.workflows.importing.job import Job
+from labdb.workflows.importing.own_columns import as_study_has
 from labdb.workflows.importing.values import Batch, read_values
 
 _IDENTITY = ("specimen", "repeat", "reading")
@@ -29,7 +30,7 @@ def given_values(job: Job, values: Mapping[str, str], kind: Kind, tests: Batch) 
     variables = studies.variables_of(job.connection, job.study)
     assigner = Assigner(raw, kind, fields, variables, found, lab=job.lab_variables)
     columns = tuple(replace(each, unit=job.options.units.get(each.header, each.unit)) for each in columns)
-    targets = assigner.assign(columns, job.options.mapping)
+    targets = assigner.assign(as_study_has(job, raw, columns, job.options.mapping), job.options.mapping)
     batch = read_values(raw, targets, found)
     job.named_headers.update(values)
     # They stand in no row of a file.

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from labdb.catalogue import own_fields
 from labdb.core import units
-from labdb.core.errors import quoted
+from labdb.core.errors import Problem, quoted
 from labdb.core.fields import Field
 from labdb.core.names import match_key
 from labdb.core.remedies import Remedy
@@ -20,18 +20,19 @@ from labdb.readers.origin import is_export
 from labdb.readers.raw import RawTable
 from labdb.readers.targets import AS_VARIABLE, GENERAL_TARGETS, IGNORE
 from labdb.workflows.columns.splitting import split_imported
-from labdb.workflows.importing.choices import Choices
 from labdb.workflows.importing.job import Job
 
 
-def as_study_has(job: Job, raw: RawTable, columns: Sequence[RawColumn], choices: Choices) -> list[RawColumn]:
+def as_study_has(
+    job: Job, raw: RawTable, columns: Sequence[RawColumn], mapping: Mapping[str, str]
+) -> list[RawColumn]:
     """The columns to store. One for which the user has just chosen a place goes there."""
     formers = own_columns.former_columns(job.connection, job.study)
     formulas = {each.name: each.field for each in own_columns.formulas_of(job.connection, job.study)}
     if job.is_plan or not (formers or formulas):
         return list(columns)
     own = {each.field.name: each.field for each in studies.variables_of(job.connection, job.study)} | formulas
-    open_columns = [column for column in columns if not _is_placed(job, column, choices)]
+    open_columns = [column for column in columns if not _is_placed(job, column, mapping)]
     was = {column.header: _former(column, formers) for column in open_columns}
     kept = []
     for column in columns:
@@ -68,9 +69,9 @@ def _is_own_export(job: Job, raw: RawTable) -> bool:
     return is_export(raw) and bool((raw.columns[0].cells == job.study.name).all())
 
 
-def _is_placed(job: Job, column: RawColumn, choices: Choices) -> bool:
+def _is_placed(job: Job, column: RawColumn, mapping: Mapping[str, str]) -> bool:
     """A choice to keep it as a variable does not count if it is only remembered from an earlier import."""
-    target = choices.mapping.get(column.header)
+    target = mapping.get(column.header)
     is_given = any(
         match_key(name) in map(match_key, (column.header, column.title)) for name in job.options.mapping
     )
@@ -109,8 +110,9 @@ def _of_renamed_quantity(
 
 def _tell_of_dropped(job: Job, raw: RawTable, column: RawColumn) -> None:
     again = Remedy(f"Store {quoted(column.header)} again", {"mapping": {column.header: AS_VARIABLE}})
-    message = f"Column {quoted(column.header)} was dropped in labdb, so it is left out."
-    job.warn(raw.place, message, "", "dropped column", [again])
+    message = "This column was dropped in labdb, so it is left out."
+    told = Problem(message, "", raw.place, column=column.header, code="dropped column", answers=(again,))
+    job.findings.warnings.append(told)
 
 
 def split_as_before(job: Job) -> None:

@@ -136,7 +136,7 @@ def _preview(batch: Batch) -> pd.DataFrame:
 def _parts(job: Job, raw: RawTable, choices: Choices) -> Iterator[_Part]:
     skipped = _ABOUT_THE_STUDY if is_export(raw) else ()
     columns = [choices.with_unit(column) for column in raw.columns if column.header not in skipped]
-    columns = own_columns.as_study_has(job, raw, columns, choices)
+    columns = own_columns.as_study_has(job, raw, columns, choices.mapping)
     if key := keyed.key_column(job, raw):
         yield _Part(raw, SPECIMENS, [column for column in columns if column.header != key.header], key)
         return
