@@ -118,7 +118,7 @@ def test_a_plan_stores_in_the_labs_unit_and_its_sheets_keep_their_own(lab, datab
     stored = lab.table("planned").sort_values(["exposure_time_h", "gap_mm"])
     assert stored["exposure_time_h"].tolist() == [168, 168, 504, 504]
     assert stored["pull_out_n"].tolist() == [1100, 1400, 3100, 3400]
-    planned = lab.sql("SELECT exposure_time_h FROM study.planned WHERE status = 'planned'")
+    planned = lab.table("planned", all_tests=True).query("status == 'planned'")
     assert sorted(planned["exposure_time_h"]) == [168, 336, 336, 504]
 
 
