@@ -10,7 +10,8 @@ from labdb.reporting.documents.grids import MOST_ROWS
 from labdb.reporting.documents.labels import SHEETS
 from labdb.workflows import studies
 from labdb.workflows.reports import labels
-from labdb.workflows.reports.building import ReportOptions, report_file
+from labdb.workflows.reports.building import report_file
+from labdb.workflows.reports.options import ReportOptions
 from labdb.workflows.saved import keeping
 
 from .parts import address, display, kept, navigation, pickers

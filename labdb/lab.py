@@ -1004,10 +1004,10 @@ class Lab:
             >>> lab.report("simulated_lap_shear", "report.html", factors=["joint", "overlap"])
         """
         from labdb.workflows.reports.building import (  # Slow to load.
-            ReportOptions,
             report_file,
             report_format,
         )
+        from labdb.workflows.reports.options import ReportOptions
 
         path, chosen = Path(path), None if analyses is None else as_names(analyses)
         options = ReportOptions(as_names(factors), chosen, max_rows)

@@ -30,7 +30,8 @@ def report(
     force: Force = False,
 ) -> None:
     """Write a study's test report as PDF or HTML."""
-    from labdb.workflows.reports.building import ReportOptions, report_file, report_format
+    from labdb.workflows.reports.building import report_file, report_format
+    from labdb.workflows.reports.options import ReportOptions
 
     if max_rows is not None and max_rows < 1:
         raise typer.BadParameter("a table needs at least 1 row.", param_hint="--max-rows")

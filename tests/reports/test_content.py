@@ -49,7 +49,7 @@ def test_an_outsider_gets_words_for_names_and_codes_and_lines_to_sign(read, lab,
     lab.correct("joints", "A2", "notes", "Void at the edge", reason="Seen")
     lab.edit_study("joints", title="Joints", description="For a customer")
     lab.save_analysis("joints", "Overlap", "anova", response="failure_load_n", factors="overlap_mm")
-    report = read("joints")
+    report = read("joints", notes=True)
     assert report.table("ANOVA of failure load [N]")[0]["Term"] == "overlap [mm]"
     assert "--factor overlap_mm" in report.text
     terms = {row["term"]: row["meaning"] for row in report.table("Terms")}

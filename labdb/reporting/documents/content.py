@@ -2,9 +2,40 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Literal
 
 SIMULATED = "SIMULATED DATA, NOT MEASUREMENTS"
+DRAFT = "DRAFT, NOT ISSUED"
+
+
+@dataclass(frozen=True)
+class Letterhead:
+    name: str = ""
+    address: str = ""
+    """On one line or several."""
+    logo: bytes | None = None
+    """A PNG or a JPEG."""
+
+
+NO_LETTERHEAD = Letterhead()
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """A report's number, and who answers for it. With no date of issue it is still a draft."""
+
+    number: str | None = None
+    revision: int = 1
+    issued_on: date | None = None
+    issued_by: str | None = None
+    drafted_by: str | None = None
+    approved_by: str | None = None
+    approved_on: date | None = None
+    supersedes: str | None = None
+    """In words: `R-0001, revision 1, of 2027-01-02`."""
+    reason: str | None = None
+    """Why it was revised."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +109,19 @@ class Document:
     footer: str
     is_simulated: bool
     blocks: Sequence[Block]
+    letterhead: Letterhead = NO_LETTERHEAD
+    stamp: Stamp | None = None
+    analyses: Sequence[str] = ()
+    """The names of the saved analyses that it prints."""
+    omissions: Sequence[str] = ()
+    """For its author, and not printed: a sentence on each saved analysis that is left out."""
+
+    @property
+    def identity(self) -> str:
+        """What stands on every page."""
+        if self.stamp and self.stamp.issued_on:
+            return f"Report {self.stamp.number}, revision {self.stamp.revision}"
+        return DRAFT
 
 
 def numbered(blocks: Iterable[Block]) -> Iterator[Block]:

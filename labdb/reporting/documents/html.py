@@ -33,7 +33,7 @@ def html_file(document: Document) -> bytes:
         '<link rel="icon" href="data:,">',
         f"<style>{style}{_MARK_ON_EVERY_PAGE if document.is_simulated else ''}</style>",
         f'<div class="simulated">{SIMULATED}</div>' if document.is_simulated else "",
-        f"<main>\n<header><p>Test report</p><h1>{escape(document.title)}</h1></header>",
+        f"<main>\n<header><p>Test report · {escape(document.identity)}</p><h1>{escape(document.title)}</h1></header>",
         *map(_html, document.blocks),
         f"<footer>{escape(document.footer)}</footer>\n</main>\n</html>\n",
     ]

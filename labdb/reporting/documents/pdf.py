@@ -36,7 +36,12 @@ def pdf_file(document: Document) -> bytes:
                 content["pictures"].append({"caption": caption, "file": name})
         blocks.append({"type": type(block).__name__, **content})
     mark = SIMULATED if document.is_simulated else None
-    data = {"title": document.title, "footer": document.footer, "mark": mark, "blocks": blocks}
+    data = {
+        "title": document.title,
+        "footer": f"{document.identity} · {document.footer}",
+        "mark": mark,
+        "blocks": blocks,
+    }
     return typeset("report.typ", data, images)
 
 

@@ -1,7 +1,7 @@
 """Put a study's report together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from pathlib import PurePath
 
@@ -14,20 +14,22 @@ from labdb.core.errors import InputError, quoted
 from labdb.core.table import Table
 from labdb.core.version import __version__
 from labdb.core.wording import counted, exact, listed
-from labdb.db import sources, studies, tables
+from labdb.db import sources, studies
 from labdb.db.database import Database
 from labdb.db.studies import StudyRecord
 from labdb.reporting.documents.content import (
+    NO_LETTERHEAD,
     Block,
     Document,
     Facts,
     Grid,
     Heading,
+    Letterhead,
     Paragraph,
     Signatures,
+    Stamp,
     numbered,
 )
-from labdb.reporting.documents.grids import MOST_ROWS
 from labdb.reporting.documents.html import html_file
 from labdb.reporting.documents.pdf import pdf_file
 from labdb.workflows import history
@@ -35,7 +37,9 @@ from labdb.workflows.evaluation.lookup import evaluations_in
 from labdb.workflows.evaluation.results import Evaluation
 from labdb.workflows.registers.lapses import Uses
 from labdb.workflows.reports import analyses, derived, figures, lapses, photos, records, results
+from labdb.workflows.reports.contents import contents_of
 from labdb.workflows.reports.grouping import Tests, grouped
+from labdb.workflows.reports.options import ReportOptions
 from labdb.workflows.reports.statistics import statistics
 from labdb.workflows.saved.results import SavedAnalysis
 from labdb.workflows.studies import Overview, overview_of
@@ -48,15 +52,6 @@ _ORIGINS = {
 }
 
 
-@dataclass(frozen=True)
-class ReportOptions:
-    factors: Sequence[str] = ()
-    """The columns whose levels make the groups. By default they are worked out from the study."""
-    analyses: Sequence[str] | None = None
-    """The names of the saved analyses to include. By default, all."""
-    max_rows: int = MOST_ROWS
-
-
 def report_format(path: PurePath) -> str:
     if (ending := path.suffix.lower().removeprefix(".")) in _WRITERS:
         return ending
@@ -65,36 +60,56 @@ def report_format(path: PurePath) -> str:
     )
 
 
-def report_file(database: Database, study: str, format: str, options: ReportOptions) -> bytes:
-    return _WRITERS[format](report(database, study, options))
+def report_file(
+    database: Database,
+    study: str,
+    format: str,
+    options: ReportOptions,
+    letterhead: Letterhead = NO_LETTERHEAD,
+    stamp: Stamp | None = None,
+) -> bytes:
+    return document_file(report(database, study, options, letterhead, stamp), format)
 
 
-def report(database: Database, name: str, options: ReportOptions) -> Document:
-    if options.max_rows < 1:
-        raise InputError("A report's tables need at least one row.", code="bad option")
+def document_file(document: Document, format: str) -> bytes:
+    return _WRITERS[format](document)
+
+
+def report(
+    database: Database,
+    name: str,
+    options: ReportOptions,
+    letterhead: Letterhead = NO_LETTERHEAD,
+    stamp: Stamp | None = None,
+) -> Document:
+    """A study's report, read at one moment. With no stamp it is a draft."""
     with database.at_one_moment() as database, database.snapshot() as connection:
         study = studies.require_study(connection, name)
-        table = tables.tests_table(connection, study)
+        contents = contents_of(connection, study, options)
+        table = contents.tests
         by = [table.require(column).name for column in options.factors]
         saved = analyses.chosen(database, study, options.analyses)
         evaluations = [each for each in evaluations_in(connection, study) if each.status == "valid"]
         changes = records.corrections_in(history.changes_with_imports(database, study.name), table)
-        pictures = sources.photos_in(connection, study)
+        pictures = contents.photos
         files = [*sources.source_files(connection, study), *pictures]
         body = analyses.findings(saved)
         for tests in grouped(table, study.design, by):
             body += _tests_chapter(database, study, tests, evaluations, options.max_rows)
-        body += results.summaries(tables.summaries_table(connection, study), options.max_rows)
+        body += results.summaries(contents.summaries, options.max_rows)
         body += analyses.chapter(database, saved, options.max_rows)
         body += photos.chapter(connection, pictures)
-        body += records.untested(table, tables.specimens_table(connection, study), options.max_rows)
-        lapsed = lapses.in_report(connection, study, table)
+        body += records.untested(table, contents.untested, options.max_rows)
+        lapsed = contents.lapses
         body += lapses.chapter(lapsed, options.max_rows)
         body += records.traceability(table, changes, files, options.max_rows)
         title = _title_block(overview_of(database, study), table, changes)
     blocks = [*title, *_cautions(table, saved, evaluations, lapsed, body), Signatures(), *body]
     footer = f"{study.name} · made on {datetime.now():%Y-%m-%d} with labdb {__version__}"
-    return Document(study.title, footer, study.source.is_simulated, list(numbered(blocks)))
+    names = [each.name for each in saved]
+    return Document(
+        study.title, footer, study.source.is_simulated, list(numbered(blocks)), letterhead, stamp, names
+    )
 
 
 def _tests_chapter(

@@ -13,12 +13,12 @@ from labdb.reporting.documents.grids import grids
 from labdb.workflows.registers.lapses import Uses, uses_in
 
 
-def in_report(connection: sa.Connection, study: StudyRecord, tests: Table) -> Uses:
+def in_report(connection: sa.Connection, study: StudyRecord, tests: Table, untested: Table) -> Uses:
     """The lapses that bear on a report. An excluded test has none, nor has a specimen with only such tests."""
     found = uses_in(connection, Scope.of_study(study.id), only_lapses=True).rows
     counted = tests.frame[tests.frame["status"] != "excluded"]
     codes, lots, equipment = found[LOTS]["specimen"], found[LOTS], found[EQUIPMENT]
-    is_counted = codes.isin(counted["specimen"].unique()) | ~codes.isin(tests.frame["specimen"].unique())
+    is_counted = codes.isin(counted["specimen"].unique()) | codes.isin(untested.frame["specimen"])
     return Uses({LOTS: lots[is_counted], EQUIPMENT: equipment[equipment["test_id"].isin(counted["test_id"])]})
 
 
