@@ -24,6 +24,7 @@ _COMMAND_MODULES = """
     augmenting backups calculators corrections database evaluation importing plans queries reports sample_size saved
     serving studies users
     curve registers
+    figures
     edits
     columns
 """
