@@ -21,6 +21,7 @@ from labdb.workflows import exporting, studies
 from ..parts import address, display, kept, navigation, pickers
 from ..parts.connection import database
 from ..parts.rights import may
+from .dataset import offer_dataset
 from .edits import show_editor
 
 MOST_SHOWN = 5000
@@ -112,6 +113,7 @@ def _offer_export(study: StudyRecord, where: Where) -> None:
             display.download_table(label, partial(exporting.export, source, study.name), study.name, format)
         if where:
             display.download_table("Only the filtered rows (CSV)", filtered, f"{study.name}_filtered", "csv")
+        offer_dataset(study)
 
 
 def _offer_editing(study: StudyRecord, table: Table) -> bool:

@@ -82,7 +82,7 @@ def _operations(steps: Steps) -> int:
     return 1 + sum(map(_operations, steps[1:])) if isinstance(steps, list) else 0
 
 
-def _in_order(formulas: Sequence[StudyFormula]) -> Iterator[StudyFormula]:
+def in_order(formulas: Sequence[StudyFormula]) -> Iterator[StudyFormula]:
     """Each formula after those that it reads. A circle is refused."""
     waiting = {each.name: each for each in formulas}
     while waiting:
@@ -101,7 +101,7 @@ def expressions_of(formulas: Sequence[StudyFormula], fields: Sequence[Field]) ->
     """Each formula in terms of these stored columns alone. One that lacks an input is empty."""
     present = [*fields, *(each.field for each in formulas)]
     expanded: dict[str, Steps] = {}
-    for formula in _in_order(formulas):
+    for formula in in_order(formulas):
         empty: Steps = ["/", 0.0, 0.0]
         expanded[formula.name] = empty if formula.lacking(present) else _substituted(formula.steps, expanded)
         if _operations(expanded[formula.name]) > MOST_STEPS:

@@ -26,7 +26,7 @@ _COMMAND_MODULES = """
     curve registers
     figures
     edits
-    columns
+    columns exporting
 """
 # These give an analysis's command flags of its own.
 _OWN_COMMAND_MODULES = ("surfaces", "vibration")

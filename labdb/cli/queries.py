@@ -1,44 +1,17 @@
 """Commands that get data out."""
 
 import shlex
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
 
 from labdb.cli.connection import connected
-from labdb.cli.options import Force, Json, StudyArgument
-from labdb.cli.output import note, print_rows, write_file
-from labdb.cli.progress import working
+from labdb.cli.options import Json, StudyArgument
+from labdb.cli.output import note, print_rows
 from labdb.core.search import MOST_LISTED, Search
 from labdb.core.wording import counted
 
 app = typer.Typer()
-
-
-@app.command()
-def export(
-    study: StudyArgument,
-    format: Annotated[
-        Literal["csv", "xlsx", "parquet"] | None,
-        typer.Option(help="[default: as the file's name says, or csv]"),
-    ] = None,
-    output: Annotated[Path | None, typer.Option(metavar="FILE", help="[default: standard output]")] = None,
-    summaries: Annotated[
-        bool, typer.Option("--summaries", help="The study's n, mean and SD instead of its tests.")
-    ] = False,
-    force: Force = False,
-) -> None:
-    """Write every test of a study, with its status."""
-    from labdb.analyses.common.overwriting import check_export_output
-    from labdb.reporting.table_files import format_of
-    from labdb.workflows import exporting
-
-    if output and not force:
-        check_export_output(output)
-    with connected() as database, working(f"Exporting {study}"):
-        content = exporting.export(database, study, format_of(output, format), summaries=summaries)
-    write_file(content, output, force=force)
 
 
 @app.command()

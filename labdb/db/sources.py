@@ -6,10 +6,10 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from labdb.db.database import records
-from labdb.db.imports import IN_FORCE
+from labdb.db.imports import IN_FORCE, earlier_items
 from labdb.db.models.base import table_of
 from labdb.db.models.provenance import Change, Curve, Import, ImportItem, Photo
-from labdb.db.models.specimens import READINGS, Specimen, Test
+from labdb.db.models.specimens import READINGS, TEST, Specimen, Test
 from labdb.db.studies import StudyRecord
 
 
@@ -62,4 +62,31 @@ def photos_in(connection: sa.Connection, study: StudyRecord) -> list[StudyPhoto]
 
 def tests_with_curves(connection: sa.Connection, study: StudyRecord) -> set[int]:
     query = sa.select(Curve.test_id).join(Test).join(Specimen).where(Specimen.study_id == study.id)
+    return set(connection.scalars(query))
+
+
+def files_of_other_studies(connection: sa.Connection, study: StudyRecord) -> set[str]:
+    """The hashes of the files from which another study has rows that this one lacks."""
+    items = sa.select(ImportItem.sha256).join(Import).where(IN_FORCE)
+    moved = items.join(Specimen, Specimen.import_item_id == ImportItem.id).where(
+        (Specimen.study_id == study.id) != (Import.study_id.is_not_distinct_from(study.id))
+    )
+    own = sa.select(ImportItem.sha256).join(Import).where(IN_FORCE, Import.study_id == study.id)
+    in_parts = {
+        digest
+        for digest, items in earlier_items(connection, set(connection.scalars(own))).items()
+        if any(each.is_of_part for each in items) and any(each.study != study.name for each in items)
+    }
+    return {*connection.scalars(moved), *in_parts}
+
+
+def files_with_notes(connection: sa.Connection, study: StudyRecord) -> set[str]:
+    """The hashes of the files that have a column of notes, unless the study has never had a note."""
+    own = Specimen.study_id == study.id
+    present = sa.select(Test.id).join(Specimen).where(own, TEST.c.notes.is_not(None))
+    changed = sa.select(Change.id).join(Specimen, Specimen.id == Change.specimen_id)
+    emptied = changed.where(own, Change.column_name == "notes")
+    if not connection.scalar(sa.select(present.exists() | emptied.exists())):
+        return set()
+    query = sa.select(ImportItem.sha256).where(ImportItem.mapping.contains([{"name": "notes"}]))
     return set(connection.scalars(query))

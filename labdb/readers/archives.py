@@ -21,7 +21,7 @@ _SYSTEM_FILES = {"__macosx", "thumbs.db", "desktop.ini"}
 _SYSTEM_PREFIXES = (".", "~$")
 _ENCRYPTED, _NAMED_IN_UTF8 = 0x1, 0x800
 _DOS_PAGES = {"cp1250": "cp852", "cp1251": "cp866", "cp1252": "cp850"}
-_MOST_FILES = 10_000
+MOST_FILES = 10_000
 # Python bounds the memory of one read for these methods alone.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, OSError, NotImplementedError)
@@ -90,8 +90,8 @@ def _members(archive: zipfile.ZipFile, file: str) -> list[zipfile.ZipInfo]:
     members = [member for member in archive.infolist() if is_wanted(_name(member))]
     if not members:
         raise InputError(f"{file} holds no files.")
-    if len(members) > _MOST_FILES:
-        raise InputError(f"{file} holds more than {_MOST_FILES} files. Split it into smaller archives.")
+    if len(members) > MOST_FILES:
+        raise InputError(f"{file} holds more than {MOST_FILES} files. Split it into smaller archives.")
     if any(member.flag_bits & _ENCRYPTED for member in members):
         raise InputError(f"{file} is protected by a password. Make a ZIP archive without one.")
     if any(member.compress_type not in _METHODS for member in members):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import PurePath
 
 import pandas as pd
 
@@ -13,7 +14,8 @@ from labdb.core.names import join_header, split_header
 from labdb.core.table import DTYPES, Table
 from labdb.db import studies, tables
 from labdb.db.database import Database
-from labdb.reporting.table_files import table_file
+from labdb.reporting.table_files import format_of, table_file
+from labdb.workflows.datasets.writing import DatasetOptions, dataset
 
 _SPECIMEN_TEMPLATE = (
     "specimen",
@@ -26,6 +28,28 @@ _SPECIMEN_TEMPLATE = (
     "batch",
 )
 _RECORD_TEMPLATE = ("tested_at", "operator", "notes")
+
+
+def exported(
+    database: Database,
+    name: str,
+    path: PurePath | None,
+    format: str | None,
+    options: DatasetOptions,
+    *,
+    summaries: bool = False,
+) -> tuple[bytes, Sequence[str]]:
+    """A table or a data set, as the format or else the path's ending says, and what to know of it."""
+    if format == "dataset" or (format is None and path and path.suffix.lower() == ".zip"):
+        made = dataset(database, name, options)
+        return made.content, made.warnings
+    if options != DatasetOptions():
+        raise InputError(
+            "A licence, credit, notes, names and originals are chosen for a data set, which is a .zip file. "
+            "A table always has every column.",
+            code="bad option",
+        )
+    return export(database, name, format_of(path, format), summaries=summaries), ()
 
 
 def export(database: Database, name: str, format: str = "csv", *, summaries: bool = False) -> bytes:

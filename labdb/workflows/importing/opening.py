@@ -6,7 +6,7 @@ from hashlib import sha256
 
 from labdb.core.errors import InputError, Problem
 from labdb.core.progress import Progress
-from labdb.readers.archives import files_in, without_documents
+from labdb.readers.archives import File, files_in, without_documents
 from labdb.readers.dialect import Dialect
 from labdb.readers.formats import workbook_format
 from labdb.readers.machines import Judgement, looks_like_curves, read_curves
@@ -14,6 +14,7 @@ from labdb.readers.machines.naming import are_channels
 from labdb.readers.raw import RawTable
 from labdb.readers.tables import read_tables
 from labdb.readers.targets import Findings
+from labdb.workflows.datasets.package import OpenPackage, package_among
 from labdb.workflows.importing.curves import CurveFile
 from labdb.workflows.importing.job import Upload
 from labdb.workflows.importing.options import ImportOptions
@@ -38,6 +39,7 @@ class Opened:
     curves: list[CurveFile] = field(default_factory=list)
     tables: list[TableFile] = field(default_factory=list)
     """The study may remember how to read them."""
+    dataset: OpenPackage | None = None
 
 
 def open_files(
@@ -48,7 +50,12 @@ def open_files(
     dry_run: bool = False,
 ) -> Opened:
     findings = Findings()
-    files = _unpacked(uploads, options.dialect, findings)
+    unpacked = _unpacked(uploads, options.dialect, findings)
+    if package := package_among(unpacked):
+        return Opened([], findings, Tracker(progress, 1, dry_run=dry_run), dataset=package)
+    kept, skipped = without_documents(unpacked)
+    findings.warnings += skipped
+    files = [Upload(name, content) for name, content in kept]
     opened = Opened(files, findings, Tracker(progress, len(files), dry_run=dry_run))
     for upload in files:
         try:
@@ -63,16 +70,14 @@ def note_refusal(findings: Findings, error: InputError) -> None:
     findings.problems += error.problems or [Problem(error.summary, code=error.code, answers=error.remedies)]
 
 
-def _unpacked(uploads: Sequence[Upload], dialect: Dialect, findings: Findings) -> list[Upload]:
+def _unpacked(uploads: Sequence[Upload], dialect: Dialect, findings: Findings) -> list[File]:
     files = []
     for upload in uploads:
         try:
             files += files_in(upload.content, upload.name, dialect)
         except InputError as error:
             note_refusal(findings, error)
-    files, skipped = without_documents(files)
-    findings.warnings += skipped
-    return [Upload(name, content) for name, content in files]
+    return files
 
 
 def _open(opened: Opened, upload: Upload, options: ImportOptions) -> None:

@@ -22,6 +22,7 @@ from labdb.readers import faults
 from labdb.readers.cycle_logs import read_logs
 from labdb.readers.origin import is_export, stated_origin
 from labdb.readers.raw import RawTable, is_in_file
+from labdb.workflows.datasets.reading import import_dataset
 from labdb.workflows.evaluation.echoes import without_echoes
 from labdb.workflows.importing.answers import with_shared_answers
 from labdb.workflows.importing.choices import headers_key, tables_as_before
@@ -81,7 +82,7 @@ def run_job(job: Job, opened: Opened, is_new: bool, *, dry_run: bool = False) ->
     job.findings, job.tracker = opened.findings, opened.tracker
     job.has_several_files = len(opened.tables) + len(opened.curves) > 1
     digests = imports.keep_files(job.connection, [upload.content for upload in opened.files])
-    items: list[ItemReport] = []
+    items = import_dataset(job, opened.dataset) if opened.dataset else []
     previewed: dict[Upload, list[RawTable]] = {}
     given = job.options
     for file in opened.tables:
