@@ -76,7 +76,7 @@ def test_a_data_set_imports_to_the_same_data_which_still_follow_corrections(lab,
     ]
     assert lab.import_file(path, "b").rows == 0
 
-    lab.correct("b", "007", "failure load [N]", 635, reason="misread")
+    lab.correct("b", "007", "failure load [N]", 635, kind="lap_shear", reason="misread")
     row = lab.table("b", all_tests=True).query("specimen == '007' and kind == 'lap_shear'").iloc[0]
     assert (row["shear_strength_mpa"], row["load_per_width_n_mm"]) == pytest.approx((2, 25.4))
     assert row["stated_shear_strength_mpa"] == 14
