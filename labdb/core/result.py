@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from datetime import date
 from decimal import Decimal
 from html import escape
@@ -78,6 +78,8 @@ class Answer(Result):
     checks: tuple[Check, ...]
     filter: str | None = None
     """The conditions that chose its rows, in words."""
+    advice: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    """The passages of the verdict or the tables that speak to the analyst, besides its checks' own."""
 
     def tables(self) -> list[Section]:
         """What stands between the verdict and the checks."""
@@ -115,7 +117,7 @@ def jsonable(value: Any) -> Any:
 
 
 def _public_fields(record: Any) -> dict[str, Any]:
-    return {field.name: jsonable(getattr(record, field.name)) for field in fields(record) if field.repr}
+    return {each.name: jsonable(getattr(record, each.name)) for each in fields(record) if each.repr}
 
 
 def _as_text(body: str | pd.DataFrame) -> str:

@@ -126,7 +126,11 @@ def _zero_error(loading: Loading) -> tuple[float, list[Check]]:
         return before, [
             Check("force zero", "warn", f"{reads} and after the break, so that is taken as zero.")
         ]
-    return 0.0, [Check("force zero", "warn", f"{reads}. If that was no real load, set it as the force zero.")]
+    return 0.0, [
+        Check("force zero", "warn", f"{reads}.").advising(
+            "If that was no real load, set it as the force zero."
+        )
+    ]
 
 
 def _end(force: Floats, peak: int) -> tuple[int | None, list[Check]]:
@@ -173,7 +177,9 @@ def _straightness(stiffness: Stiffness) -> Check:
     fit = f"From {low:g} to {high:g} % of the first peak, a straight line has R² = {stiffness.r2:.4f}."
     if stiffness.r2 >= _STRAIGHT:
         return Check("straight rise", "pass", fit)
-    return Check("straight rise", "warn", f"{fit} Look at the curve, and choose the range for the stiffness.")
+    return Check("straight rise", "warn", fit).advising(
+        "Look at the curve, and choose the range for the stiffness."
+    )
 
 
 def _spike(force: Floats, peak: int) -> list[Check]:

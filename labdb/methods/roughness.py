@@ -149,15 +149,15 @@ def _cutoff_check(ra: float, cutoff: float) -> Check:
 def _spike_check(rt: float, ra: float) -> Check:
     if rt <= _TALLEST_PEAK * ra:
         return Check("spikes", "pass", "No single peak or valley stands far out.")
-    message = f"Rt is {rt / ra:.0f} times Ra. Look for dirt, a scratch, or a number that marks a lost point."
-    return Check("spikes", "warn", message, serious=True)
+    check = Check("spikes", "warn", f"Rt is {rt / ra:.0f} times Ra.", serious=True)
+    return check.advising("Look for dirt, a scratch, or a number that marks a lost point.")
 
 
 def _form_check(form: float, whole: float) -> Check:
     if form <= _MOST_FORM * whole:
         return Check("level", "pass", "The filtered profile is level.")
     message = "The profile is tilted or curved, so it has not been filtered, and every parameter reads high."
-    return Check("level", "warn", f"{message} Let labdb filter it.", serious=True)
+    return Check("level", "warn", message, serious=True).advising("Let labdb filter it.")
 
 
 def _points_check(points: float) -> Check:

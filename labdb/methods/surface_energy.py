@@ -184,9 +184,10 @@ def _roots_check(roots: Floats) -> Check:
         "physical roots",
         "warn",
         f"The root of the {listed(negative)} √({UNIT}). A negative root is unphysical, so that part and the "
-        "total are not given, and the other part is doubtful. Check that the liquids are not swapped; if "
-        "they are not, the part is too small for these liquids to measure.",
+        "total are not given, and the other part is doubtful.",
         serious=True,
+    ).advising(
+        "Check that the liquids are not swapped; if they are not, the part is too small for these liquids to measure."
     )
 
 
@@ -195,7 +196,9 @@ def _drops_check(drops: Sequence[Drops]) -> Check:
     if not few:
         return Check("number of drops", "pass", f"Every liquid has at least {ENOUGH_DROPS} drops.")
     single = " One drop gives no uncertainty." if any(each.n == 1 for each in drops) else ""
-    return Check("number of drops", "warn", f"Measure {ENOUGH_DROPS} of each liquid: {listed(few)}.{single}")
+    return Check(
+        "number of drops", "warn", f"Each liquid needs {ENOUGH_DROPS} drops, but {listed(few)}.{single}"
+    )
 
 
 def _contrast_check(drops: Sequence[Drops]) -> Check:
@@ -206,9 +209,9 @@ def _contrast_check(drops: Sequence[Drops]) -> Check:
         "unlike liquids",
         "warn",
         f"{span}, less than {_LEAST_SPAN:g}. They are so alike that a small error in an angle or a constant "
-        "moves both parts far. Use water with diiodomethane.",
+        "moves both parts far.",
         serious=True,
-    )
+    ).advising("Use water with diiodomethane.")
 
 
 def _line_check(drops: Sequence[Drops], roots: Floats) -> Check:
@@ -220,6 +223,6 @@ def _line_check(drops: Sequence[Drops], roots: Floats) -> Check:
     message = f"The fitted energy misses the angle of {name} by {miss:.1f}°, and the others by less."
     if miss <= _LARGEST_MISS_DEG:
         return Check("liquids agree", "pass", message)
-    return Check(
-        "liquids agree", "warn", f"{message} The intervals do not allow for that. Check its constants."
+    return Check("liquids agree", "warn", f"{message} The intervals do not allow for that.").advising(
+        "Check its constants."
     )

@@ -106,12 +106,15 @@ def far_rows(studentised: Floats, df: int) -> tuple[Codes, float, float]:
 def outlier_warning(data: Dataset, positions: list[int] | Codes, p: float) -> Check:
     """Name the rows that lie far from a model. `p` is that of the furthest."""
     rows = named_rows(data, positions, verbs=(" lies", " lie"))
-    return Check(
-        "outliers",
-        "warn",
-        f"{rows[0].upper()}{rows[1:]} unusually far from the model (Bonferroni {p_equals(p)}). Nothing was "
-        "dropped: check the test record, and exclude a result only if something went wrong in its test.",
+    return kept_outliers(
+        f"{rows[0].upper()}{rows[1:]} unusually far from the model (Bonferroni {p_equals(p)})."
     )
+
+
+def kept_outliers(finding: str) -> Check:
+    """The warning of outliers, which says that they were kept."""
+    advice = ": check the test record, and exclude a result only if something went wrong in its test"
+    return Check("outliers", "warn", f"{finding} Nothing was dropped{advice}.", advice=(advice,))
 
 
 def brown_forsythe(groups: Grouping, values: Floats) -> tuple[int, float, float]:

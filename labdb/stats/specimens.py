@@ -93,10 +93,11 @@ def retest_checks(data: Dataset, ran_out: "pd.Series[bool]") -> Iterator[Check]:
     if data.specimens is not None and (is_retested := _is_repeated(data, keep_first=False) & ran_out).any():
         codes = listed(data.specimens[is_retested].unique(), most=6)
         message = (
-            f"Some run-outs have another test under the same code: {codes}. "
-            "Each counts as a new specimen. If a run-out was loaded again, exclude its second test."
+            f"Some run-outs have another test under the same code: {codes}. Each counts as a new specimen."
         )
-        yield Check(INDEPENDENCE, "warn", message)
+        yield Check(INDEPENDENCE, "warn", message).advising(
+            "If a run-out was loaded again, exclude its second test."
+        )
 
 
 def _is_repeated(data: Dataset, *, keep_first: bool) -> "pd.Series[bool]":

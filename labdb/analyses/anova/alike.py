@@ -25,7 +25,9 @@ def with_way_to_equivalence(found: AnovaResult, options: AnovaOptions) -> AnovaR
     step = next_step(f"{_ADVICE.capitalize()}.", *ways)
     # It ends the sentence on what would have been detected, unless one on the random terms follows that.
     verdict = f"{found.verdict} {step.message}" if found.random else f"{found.verdict[:-1]}; {_ADVICE}."
-    return replace(found, verdict=verdict, checks=(*found.checks, step))
+    return replace(
+        found, verdict=verdict, checks=(*found.checks, step), advice=(*found.advice, f"; {_ADVICE}")
+    )
 
 
 def _way(found: AnovaResult, options: AnovaOptions, factor: str) -> Remedy:

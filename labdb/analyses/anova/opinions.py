@@ -182,7 +182,7 @@ def _harmless(check: Check, reason: str, *remedies: Remedy) -> Check:
     """A failed check passes where its finding changes nothing."""
     if check.status != "warn":
         return check
-    return Check(check.name, "pass", f"{check.message} {reason}", remedies=remedies)
+    return Check(check.name, "pass", f"{check.message} {reason}", remedies=remedies, advice=check.advice)
 
 
 def _waiting(check: Check, cause: Check) -> Check:

@@ -73,10 +73,14 @@ def doubts(checks: Sequence[Check]) -> list[Check]:
 
 def with_cautions(finding: str, checks: Sequence[Check]) -> str:
     """Open a finding with the gravest doubt, and name any other serious ones, so that it can be quoted alone."""
-    serious = doubts(checks)
-    sentences = [*(check.message for check in serious[:1]), finding]
-    if others := list(dict.fromkeys(check.name for check in serious[1:])):
+    return " ".join([*(check.message for check in doubts(checks)[:1]), finding, *pointers(checks)])
+
+
+def pointers(checks: Sequence[Check]) -> list[str]:
+    """A verdict's last sentences. A report has no use for them, as it prints each doubt and marks simulated data."""
+    sentences = []
+    if others := list(dict.fromkeys(check.name for check in doubts(checks)[1:])):
         sentences.append(f"See also the {plural('warning', len(others))} on {listed(others)}.")
     if any(check.name == SIMULATED.name for check in checks):
         sentences.append("The data are simulated.")
-    return " ".join(sentences)
+    return sentences

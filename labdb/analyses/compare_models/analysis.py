@@ -8,7 +8,7 @@ from typing import Any
 from labdb.analyses.common.analysis import Analysis
 from labdb.analyses.common.sources import Data
 from labdb.analyses.compare_models.options import ComparisonOptions
-from labdb.analyses.compare_models.result import REDUCED, ModelComparison, ModelScore, finding
+from labdb.analyses.compare_models.result import REDUCED, WITH_NO_MODEL, ModelComparison, ModelScore, finding
 from labdb.analyses.fit.further_runs import axial_runs
 from labdb.analyses.fit.next_step import carrying_over
 from labdb.analyses.fit.rows import runs_of, select_runs
@@ -124,6 +124,7 @@ def _run(data: Dataset, options: ComparisonOptions) -> ModelComparison:
         best=best.model if best else None,
         checks=checks,
         verdict=finding(best, runs.response, unit),
+        advice=(WITH_NO_MODEL,),
         data=runs.data,
     )
 

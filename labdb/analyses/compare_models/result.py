@@ -60,9 +60,12 @@ class ModelComparison(RowsAnswer):
         ]
 
 
+WITH_NO_MODEL = "Add runs, or leave out a factor."
+
+
 def finding(best: ModelScore | None, response: str, unit: str | None) -> str:
     if best is None:
-        return "No model could be cross-validated on these runs. Add runs, or leave out a factor."
+        return f"No model could be cross-validated on these runs. {WITH_NO_MODEL}"
     if best.predicted_r2 <= 0 or best.coefficients == 1:
         return (
             f"No model predicts {response} in new runs clearly better than its mean does. Trust none of them."

@@ -13,7 +13,15 @@ from labdb.core.filters import key_of
 from labdb.core.options import NONE
 from labdb.core.remedies import Remedy
 from labdb.core.wording import counted, listed
-from labdb.stats.assumptions import CHECK_ALPHA, FEWEST_DF, far_rows, normality_check, p_equals, studentise
+from labdb.stats.assumptions import (
+    CHECK_ALPHA,
+    FEWEST_DF,
+    far_rows,
+    kept_outliers,
+    normality_check,
+    p_equals,
+    studentise,
+)
 from labdb.stats.equivalence import Summary
 from labdb.stats.groups import grouping_by
 from labdb.stats.mixed.terms import as_random, levels_of, lies_within
@@ -190,9 +198,5 @@ def _shape_checks(rows: Compared, tested: list["pd.Series[float]"], unit: str | 
                 named = f"{unit} {listed(each.index[far], most=6)}"
             else:
                 named = named_rows(rows.data, rows.data.frame.index.get_indexer(each.index[far]))
-            message = (
-                f"Unusually far from the rest: {named} (Bonferroni {p_equals(p)}). Nothing was dropped: check "
-                "the test record, and exclude a result only if something went wrong in its test."
-            )
-            checks.append(Check("outliers", "warn", message))
+            checks.append(kept_outliers(f"Unusually far from the rest: {named} (Bonferroni {p_equals(p)})."))
     return checks

@@ -7,11 +7,9 @@ from labdb.methods.vibration.channels import response_of
 from labdb.methods.vibration.modes import FROM, TO, find_modes
 
 _COLUMNS = ("resonance_hz", "damping_percent", "resonance_amplitude_um_n")
-_ONE_HIT = Check(
-    "single hit",
-    "warn",
-    "These values come from one hit. If a fixture's hits are tests of their own, an ANOVA of the columns counts "
-    "each as a specimen, and p comes out too small. Name them as in 'F1 hit 2', and average the repeats.",
+_ONE_HIT = Check("single hit", "warn", "These values come from one hit.").advising(
+    "If a fixture's hits are tests of their own, an ANOVA of the columns counts "
+    "each as a specimen, and p comes out too small. Name them as in 'F1 hit 2', and average the repeats."
 )
 
 

@@ -29,6 +29,7 @@ from labdb.stats.surfaces.search import Problem, best_settings
 
 # A setting is on an edge if a step of this share of its factor's range leads out of the region.
 _EDGE = 1e-5
+_AFTER_A_MISS = "Relax a limit, or test other settings."
 
 
 def find_optimum(models: Models, options: OptimiseOptions) -> Optimum:
@@ -59,6 +60,7 @@ def find_optimum(models: Models, options: OptimiseOptions) -> Optimum:
     return Optimum(
         desirability=desirability,
         meets_limits=desirability > 0,
+        advice=(_AFTER_A_MISS,),
         at=at,
         predicted={each.response: each.predicted for each in outcomes},
         responses=outcomes,
@@ -129,7 +131,8 @@ def _model_check(fit: SurfaceResult) -> Check:
         each.label: logarithm if each == LOG_SCALE else each for check in faults for each in check.remedies
     }
     message = f"The model of {fit.response} is in doubt. {' '.join(check.message for check in faults)}"
-    return Check(name, "warn", message, serious=True, remedies=tuple(remedies.values()))
+    advice = tuple(passage for check in faults for passage in check.advice)
+    return Check(name, "warn", message, serious=True, remedies=tuple(remedies.values()), advice=advice)
 
 
 def _idle(fits: Sequence[SurfaceResult], problem: Problem) -> tuple[str, ...]:
@@ -217,7 +220,7 @@ def _verdict(problem: Problem, at: Mapping[str, Value], desirability: float) -> 
         opening = f"With {listed(asked)}, no" if asked else "No"
         return (
             f"{opening} setting{among or ' in the tested region'} meets every limit{average}. "
-            f"The nearest miss is {where}, where {listed(misses)}. Relax a limit, or test other settings."
+            f"The nearest miss is {where}, where {listed(misses)}. {_AFTER_A_MISS}"
         )
     opening = f"With {listed(asked)}, the" if asked else "The"
     finding = (

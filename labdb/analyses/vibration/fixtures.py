@@ -71,9 +71,11 @@ def averaging_checks(fixtures: Sequence[Fixture], records: Sequence[Record]) -> 
     if repeated := [name for name, count in rows.items() if count > 1]:
         message = (
             f"The hits of {listed(repeated, most=6)} are listed one by one, as only records of force and "
-            "acceleration can be averaged. Count them as repeats, not as fixtures of their own."
+            "acceleration can be averaged."
         )
-        yield Check(INDEPENDENCE, "warn", message)
+        yield Check(INDEPENDENCE, "warn", message).advising(
+            "Count them as repeats, not as fixtures of their own."
+        )
 
 
 def _evaluated(name: str, records: Sequence[Record], band: Mapping[str, float]) -> Fixture:

@@ -57,8 +57,9 @@ def found_base(positions: Floats, hardness: Floats, scatter: float) -> Base:
         if is_one_sided
         else "Only one end of the traverse is level"
     )
-    message = f"{why}, so the base hardness comes from one end. If that is wrong, state the zones."
-    return Base(np.full(len(hardness), level[0].mean()), Check("base metal", "warn", message))
+    message = f"{why}, so the base hardness comes from one end."
+    check = Check("base metal", "warn", message).advising("If that is wrong, state the zones.")
+    return Base(np.full(len(hardness), level[0].mean()), check)
 
 
 def _is_level(end: Floats, scatter: float) -> bool:

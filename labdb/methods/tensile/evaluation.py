@@ -79,8 +79,9 @@ class Evaluation:
         except AnalysisError as refusal:
             self.reasons = {name: str(refusal) for name in names if name not in self.values} | self.reasons
 
-    def warn(self, name: str, message: str) -> None:
-        self.checks.append(Check(name, "warn", message))
+    def warn(self, name: str, message: str, advice: str = "") -> None:
+        check = Check(name, "warn", message)
+        self.checks.append(check.advising(advice) if advice else check)
 
 
 def evaluate(record: Record, elastic_range: tuple[float, float] | None = None) -> Evaluation:
@@ -140,7 +141,9 @@ def _modulus(found: Evaluation, line: ElasticLine, record: Record) -> None:
         raise AnalysisError(f"No material has a modulus of {slope}. Check the cross-section and the strain.")
     if line.bend > _BENT:
         bend = f"the slopes of its halves differ by {100 * line.bend:.0f} % or more"
-        found.warn("elastic range", f"The curve is not straight {span}: {bend}. Look at the elastic range.")
+        found.warn(
+            "elastic range", f"The curve is not straight {span}: {bend}.", "Look at the elastic range."
+        )
     else:
         is_precise = line.relative_error <= _DOUBTFUL_SLOPE
         message = f"The elastic line runs {span}, through {line.points} points. Its slope has {error}."
@@ -185,7 +188,7 @@ def _doubt_modulus(found: Evaluation, line: ElasticLine, record: Record) -> None
     if record.stress.max() > max(_HIGH_STRESS, _SOFT * line.slope):
         found.warn(
             "strain unit",
-            f"A modulus of {with_unit(line.slope_gpa, 'GPa', 3)} is very low for so strong a material. "
+            f"A modulus of {with_unit(line.slope_gpa, 'GPa', 3)} is very low for so strong a material.",
             "Check the gauge length, and whether the strain is in per cent.",
         )
 
@@ -209,7 +212,7 @@ def _proof_strength(found: Evaluation, curve: flow.Flow, line: ElasticLine) -> N
     if proof.gap > _DOUBTFUL_GAP:
         found.warn("sampling", f"{gap} The proof strength may be low.")
     if line.high_mpa > proof.stress:
-        found.warn("yielding", "The elastic range reaches above the proof strength. Choose a lower range.")
+        found.warn("yielding", "The elastic range reaches above the proof strength.", "Choose a lower range.")
     if found.record and (preload := found.record.stress[0] / proof.stress) > _HIGH_PRELOAD:
         start = f"The record starts at {100 * preload:.0f} % of the proof strength"
         found.warn("preload", f"{start}. If the curve bends below that, the elastic slope is too low.")

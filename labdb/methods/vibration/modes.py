@@ -76,10 +76,9 @@ def _at(frequencies: Sequence[float]) -> str:
 
 def _coherence_check(response: Response, peaks: Sequence[float]) -> Check:
     if response.coherence is None:
-        why = (
-            "One hit gives no coherence: average several." if response.hits else "The file has no coherence."
-        )
-        return Check("coherence", "not_testable", why)
+        advice = ": average several"
+        why = f"One hit gives no coherence{advice}." if response.hits else "The file has no coherence."
+        return Check("coherence", "not_testable", why, advice=(advice,))
     poor = [hertz for hertz in peaks if (_coherence_at(response, hertz) or 0) < GOOD_COHERENCE]
     if poor or np.median(response.coherence) < _LEAST_COHERENCE:
         return Check(
@@ -105,8 +104,8 @@ def _resolution_check(fits: Sequence[Fit], lines: Sequence[float]) -> Check:
         "resolution",
         "warn",
         f"The resolution is too coarse for the damping at {_at(coarse)}: fewer than {_ENOUGH_LINES} frequency "
-        f"lines lie within the half-power width. Record for longer.{none}",
-    )
+        f"lines lie within the half-power width.{none}",
+    ).advising("Record for longer.")
 
 
 def _fit_check(fits: Sequence[Fit]) -> Check:

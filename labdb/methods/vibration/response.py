@@ -99,11 +99,12 @@ def _sound_hits(hits: Sequence[Hit]) -> tuple[list[Hit], list[Check]]:
             checks.append(Check(name, "pass", f"{what} in none of {counted(len(hits), 'hit')}."))
             continue
         sound = used - faulty
-        fate = "left out of the average" if sound else "used for want of better: repeat the test"
+        advice = ": repeat the test"
+        fate = "left out of the average" if sound else f"used for want of better{advice}"
         used = sound or used
         noun = "hits" if len(faulty) > 1 else "hit"
         which = f"{noun} {listed(at + 1 for at in sorted(faulty))} of {len(hits)}"
-        checks.append(Check(name, "warn", f"{what} in {which}, {fate}.", serious=not sound))
+        checks.append(Check(name, "warn", f"{what} in {which}, {fate}.", serious=not sound, advice=(advice,)))
     return [hits[at] for at in sorted(used)], checks
 
 
@@ -115,6 +116,6 @@ def _leakage_check(hits: Sequence[Hit], length: int) -> Check:
         "leakage",
         "warn",
         f"At the end of the record {100 * left:.0f} % of the vibration is left. That leakage makes the peaks' "
-        "heights wrong. Record for longer, and wait longer between hits.",
+        "heights wrong.",
         serious=True,
-    )
+    ).advising("Record for longer, and wait longer between hits.")

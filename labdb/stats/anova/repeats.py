@@ -45,19 +45,28 @@ def settle_repeats(
     if single := [quoted(name) for name in factors if _stands_for(data, name, in_model, count)]:
         warnings.append(
             f"Each level of {listed(single)} has a single specimen, so its effect cannot be told from the "
-            "differences between specimens, and p holds for these specimens alone. Test several at each level."
+            "differences between specimens, and p holds for these specimens alone."
         )
+        remedies.append(Remedy("Test several at each level"))
+    advice = ", and the specimen should be a block"
     if results > count and not in_model:
         warnings.append(
             "Some specimen codes occur at more than one level. If they are the same specimens, the results "
-            "are not independent, and the specimen should be a block."
+            f"are not independent{advice}."
         )
         # Hits of one specimen have codes of their own, and a row without a code would be lost.
         if data.specimens is not None and data.specimens.nunique() == count and not data.specimens.hasnans:
             remedies.append(Remedy("Make the specimen a block", {"blocks": [data.specimens.name]}))
             remedies.append(as_random("the specimen", [str(data.specimens.name)]))
     message = " ".join(notes + warnings) or "The model allows for the differences between specimens."
-    return data, Check(INDEPENDENCE, "warn" if warnings else "pass", message, bool(warnings), tuple(remedies))
+    return data, Check(
+        INDEPENDENCE,
+        "warn" if warnings else "pass",
+        message,
+        bool(warnings),
+        tuple(remedies),
+        advice=(advice,),
+    )
 
 
 def _stands_for(data: Dataset, factor: str, in_model: set[str], specimens: int) -> bool:

@@ -82,10 +82,9 @@ def _outliers(data: Dataset, group: BasisGroup) -> Check:
     ]
     if not found:
         return Check("outliers", "pass", "The maximum normed residual test finds none.")
-    remedy = "Nothing was dropped: exclude a result only if something went wrong in its test."
-    return Check(
-        "outliers", "warn", f"The maximum normed residual test finds {listed(found, most=6)}. {remedy}"
-    )
+    advice = ": exclude a result only if something went wrong in its test"
+    message = f"The maximum normed residual test finds {listed(found, most=6)}. Nothing was dropped{advice}."
+    return Check("outliers", "warn", message, advice=(advice,))
 
 
 def _evidence(name: str, test: Judged) -> str:

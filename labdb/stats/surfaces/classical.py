@@ -64,8 +64,12 @@ def powers_check(factors: Sequence[Factor], form: ModelForm) -> list[Check]:
         for factor in numeric(factors)
         if (powers := range(len(factor.levels), form.highest_power + 1))
     ]
-    message = f"The {form.title} model leaves out {'; and '.join(reasons)}. Test further levels to see such curvature."
-    return [Check(POWERS_LEFT_OUT, "warn", message)] if reasons else []
+    message = f"The {form.title} model leaves out {'; and '.join(reasons)}."
+    return (
+        [Check(POWERS_LEFT_OUT, "warn", message).advising("Test further levels to see such curvature.")]
+        if reasons
+        else []
+    )
 
 
 def fit_classical(runs: Runs, form: ModelForm) -> tuple[Design, LeastSquares]:

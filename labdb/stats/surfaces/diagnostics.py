@@ -103,9 +103,11 @@ def _exactness(fit: LeastSquares) -> list[Check]:
         message = (
             "The model has as many coefficients as there are runs, so it would pass through any results."
         )
-        return [Check(SATURATED, "warn", f"{message} Add runs, or choose a simpler model.", serious=True)]
-    message = "The model fits every run exactly. Check that the response was measured, not calculated."
-    return [Check("exact fit", "warn", message, serious=True)] if fit.is_exact else []
+        return [
+            Check(SATURATED, "warn", message, serious=True).advising("Add runs, or choose a simpler model.")
+        ]
+    exact = Check("exact fit", "warn", "The model fits every run exactly.", serious=True)
+    return [exact.advising("Check that the response was measured, not calculated.")] if fit.is_exact else []
 
 
 def _influence(fit: LeastSquares, runs: Runs, is_outlier: Mask) -> Check:

@@ -27,7 +27,7 @@ from labdb.db.database import Database
 from labdb.db.studies import StudyRecord
 from labdb.db.tables import study_table
 from labdb.workflows.history import local_time
-from labdb.workflows.saved.results import Rerun, SavedAnalysis, pack, unpack
+from labdb.workflows.saved.results import Rerun, SavedAnalysis, advice_of, packed_sections, unpack
 from labdb.workflows.saved.usage import Usage, changes_since, with_sizes_as_saved, without_vanished_levels
 
 LONGEST_NAME = 200
@@ -67,7 +67,7 @@ def save(
             settings=recipe.options.to_dict(),
             used=asdict(usage),
             result=result.to_dict(),
-            sections=[pack(section) for section in result.sections()],
+            sections=packed_sections(result),
             figures=figures,
             labdb_version=__version__,
             saved_by=database.user,
@@ -212,6 +212,7 @@ def _checked(
         changes=changes,
         result=record.result,
         result_sections=[unpack(section) for section in record.sections],
+        advice=advice_of(record),
         recipe=recipe,
         usage=usage,
         home=study,

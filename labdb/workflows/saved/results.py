@@ -6,11 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from labdb.analyses.common.cautions import doubts, pointers
 from labdb.analyses.common.identities import keys_of, name_of
 from labdb.analyses.common.recipe import Recipe
 from labdb.analyses.common.sizes import with_nominal
 from labdb.analyses.confirm.options import CONFIRMABLE
-from labdb.core.checks import Check
+from labdb.core.checks import NEXT_STEP, SIMULATED, Check, without
 from labdb.core.dataset import filter_in_words, valid_rows
 from labdb.core.errors import quoted
 from labdb.core.filters import split_key
@@ -18,12 +19,30 @@ from labdb.core.remedies import on_the_command_line
 from labdb.core.result import Answer, Result, Section, jsonable, only_where
 from labdb.core.table import Table
 from labdb.core.wording import NO_VALUE, counted, listed
+from labdb.db.analyses import AnalysisRecord
 from labdb.db.studies import StudyRecord
 from labdb.workflows.history import local_time
+from labdb.workflows.saved import first_release
 from labdb.workflows.saved.usage import Changes, Usage, without_vanished_levels
 
 
-def pack(section: Section) -> dict[str, Any]:
+def packed_sections(result: Answer) -> list[dict[str, Any]]:
+    """A result's sections as they are stored. The first also lists all that is advice in them."""
+    first, *others = map(_pack, result.sections())
+    of_checks = (passage for check in result.checks for passage in check.advice)
+    return [first | {"advice": [*result.advice, *of_checks, *pointers(result.checks)]}, *others]
+
+
+def advice_of(record: AnalysisRecord) -> tuple[str, ...]:
+    if "advice" in record.sections[0]:
+        return tuple(record.sections[0]["advice"])
+    texts = [record.result["verdict"], *(check["message"] for check in record.result["checks"])]
+    texts += [section.get("text", "") for section in record.sections]
+    steps = [check["message"] for check in record.result["checks"] if check["name"] == NEXT_STEP]
+    return (*steps, *first_release.advice_in("\n".join(texts)))
+
+
+def _pack(section: Section) -> dict[str, Any]:
     """Its remedies stand as flags, to add to the command that a saved analysis shows."""
     if isinstance(body := section.spelled(on_the_command_line), str):
         return {"title": section.title, "text": body}
@@ -49,6 +68,8 @@ class SavedAnalysis(Result):
     result: dict[str, Any]
     """What the method's command printed with `--json`."""
     result_sections: list[Section] = field(repr=False)
+    advice: tuple[str, ...] = field(repr=False)
+    """The passages of its verdict, checks and tables that speak to the analyst."""
     recipe: Recipe = field(repr=False)
     usage: Usage = field(repr=False)
     home: StudyRecord = field(repr=False)
@@ -87,8 +108,20 @@ class SavedAnalysis(Result):
         return verdict if "filter" in self.result else only_where(self.filter, verdict)
 
     @property
+    def finding(self) -> str:
+        """The verdict for any reader: with its gravest doubt, but with neither its filter nor any advice."""
+        return without(self.verdict.removeprefix(only_where(self.filter, "")), self.advice)
+
+    @property
     def checks(self) -> list[Check]:
-        return list(map(Check.from_dict, self.result["checks"]))
+        return [replace(Check.from_dict(each), advice=self.advice) for each in self.result["checks"]]
+
+    @property
+    def doubts(self) -> list[Check]:
+        """Its serious warnings, the gravest first. labdb 0.1 did not rank them, so all of its warnings count."""
+        if all("serious" in each for each in self.result["checks"]):
+            return doubts(self.checks)
+        return [check for check in self.checks if check.status == "warn" and check.name != SIMULATED.name]
 
     @property
     def tables(self) -> list[Section]:
