@@ -97,7 +97,7 @@ _CALIBRATION = stored_in(
     uncertainty_percent=quantity(
         "uncertainty",
         "%",
-        "The relative uncertainty, as the certificate states it",
+        "The relative expanded uncertainty with k = 2, as the certificate states it",
         also="measurement uncertainty | niepewność | Messunsicherheit | incertitude",
         limits=Limits(0, 100),
     ),

@@ -24,6 +24,8 @@ SPACES = " '’\u00a0\u2009\u202f"
 EXPONENT = "(?:[eE][-+]?[0-9]+)?"
 OTHER_MARK = {".": ",", ",": "."}
 _LEADING_ZERO = re.compile(r"[-+−–]?0[0-9]")
+_EITHER_WAY = re.compile(r"^(?:±|\+/?-)\s*")
+_LONGEST_NUMBER = 40
 _MOST_WORDS_IN_A_NUMBER = 6
 _LARGEST_EXACT_INTEGER = 2**53
 
@@ -54,6 +56,19 @@ def parse_number(text: str, name: str = "value", *, is_count: bool = False) -> f
             code="ambiguous number",
         )
     return readings[0]
+
+
+def size_and_unit(text: str) -> tuple[str, str | None]:
+    """Split a margin or an uncertainty into its number and what follows.
+
+    The number is the longest start that is one, so that a power of ten is not taken for the unit.
+
+    >>> size_and_unit("±2e-1 kN"), size_and_unit("0,5")
+    (('2e-1 ', 'kN'), ('0,5', None))
+    """
+    text = _EITHER_WAY.sub("", text)
+    end = next((end for end in range(_LONGEST_NUMBER, 0, -1) if is_number(text[:end])), 0)
+    return text[:end], text[end:].strip() or None
 
 
 def parse_whole(text: str, name: str = "value") -> int:

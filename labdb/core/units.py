@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 
     from labdb.core.arrays import Floats
 
+# Their zero is a convention, so a share of a value means nothing.
+WITHOUT_ZERO = ("°C", "°F", "dB")
+
 # Symbol: Pint's name for it, then its other spellings.
 _SYMBOLS: dict[str, tuple[str, ...]] = {
     "N": ("newton", "newton", "newtons", "Н"),

@@ -60,6 +60,13 @@ class Scope:
         return cls(f"specimen.id = ANY ('{{{','.join(f'{each:d}' for each in specimen_ids)}}}'::bigint[])")
 
     @classmethod
+    def of_tests(cls, test_ids: Iterable[int]) -> "Scope":
+        ids = f"ANY ('{{{','.join(f'{each:d}' for each in test_ids)}}}'::bigint[])"
+        return cls(
+            f"specimen.id = ANY (ARRAY(SELECT specimen_id FROM test WHERE id = {ids}))", f"test.id = {ids}"
+        )
+
+    @classmethod
     def of_import(cls, study_id: int, import_id: int) -> "Scope":
         """What the import brought or added to."""
         in_items = f"import_item_id = ANY (ARRAY(SELECT id FROM import_item WHERE import_id = {import_id:d}))"

@@ -14,9 +14,11 @@ from labdb.analyses.common.frames import table_of_query
 from labdb.analyses.common.gathering import is_one_study, table_named
 from labdb.analyses.common.needed import needed_columns
 from labdb.catalogue import KINDS, own_fields
+from labdb.catalogue.own_formulas import StudyFormula
+from labdb.catalogue.registers import EQUIPMENT
 from labdb.core.curve import Curve
 from labdb.core.table import Source, Table
-from labdb.db import curves, evaluations, studies, tables
+from labdb.db import curves, evaluations, own_columns, studies, tables, tracing
 from labdb.db.database import Database
 from labdb.db.evaluations import EvaluationRecord, Inputs
 from labdb.db.lab_variables import unambiguous_variables
@@ -95,6 +97,19 @@ def curves_of(source: Source, test_ids: Collection[int]) -> dict[int, Curve]:
         return {}
     with _connected(source) as connection:
         return {id: curve for id in test_ids if (curve := curves.read_curve(connection, id))}
+
+
+def formulas_of(source: Source) -> list[StudyFormula]:
+    """The formula columns of the studies that a table came from."""
+    with _connected(source) as connection:
+        own = (studies.require_study(connection, name) for name in source.studies or [str(source.study)])
+        return [formula for study in own for formula in own_columns.formulas_of(connection, study)]
+
+
+def equipment_of(source: Source, test_ids: Collection[int]) -> pd.DataFrame:
+    """The rows of `lab.equipment_uses` for these tests."""
+    with _connected(source) as connection:
+        return tracing.uses(connection, EQUIPMENT, tracing.Scope.of_tests(test_ids))
 
 
 def hashes_and_settings(table: Table, tests: Mapping[int, StoredTest]) -> dict[str, "pd.Series[str]"]:

@@ -1,1 +1,1 @@
-"""conformity."""
+"""The uncertainty budget of a mean, and whether the mean meets a requirement."""

@@ -1,20 +1,15 @@
 """The margin as a user gives it: `0.5`, `0.5 kN` or `5 %`."""
 
-import re
 from dataclasses import dataclass
 
 from labdb.core import units
 from labdb.core.errors import AnalysisError, InputError, quoted
 from labdb.core.fields import Field
 from labdb.core.remedies import Remedy
-from labdb.core.typed_numbers import is_number, parse_number
+from labdb.core.typed_numbers import is_number, parse_number, size_and_unit
 from labdb.core.wording import exact, with_unit
 
 _OF_REFERENCE = "% of reference"
-_EITHER_WAY = re.compile(r"^(?:±|\+/?-)\s*")
-_LONGEST_NUMBER = 40
-# Their zero is a convention, so a share of a value means nothing.
-_WITHOUT_ZERO = ("°C", "°F", "dB")
 
 
 @dataclass(frozen=True)
@@ -27,7 +22,7 @@ class Margin:
         """In the response's unit, for a reference with this mean."""
         if not self.is_relative:
             return self.size
-        if mean <= 0 or response.unit in _WITHOUT_ZERO:
+        if mean <= 0 or response.unit in units.WITHOUT_ZERO:
             raise AnalysisError(
                 f"A share of {with_unit(mean, response.unit)} is no measure of a difference in {response.label}.",
                 code="bad margin",
@@ -48,7 +43,7 @@ def read_margin(text: str | None, response: Field) -> Margin:
             code="margin lacking",
             remedies=[advice],
         )
-    number, unit = _number_and_unit(_EITHER_WAY.sub("", text))
+    number, unit = size_and_unit(text)
     if not is_number(number) or (size := parse_number(number, "margin")) <= 0:
         message = f"The margin must be a number above 0, not {quoted(text)}."
         raise InputError(message, code="bad margin", remedies=[advice])
@@ -62,12 +57,6 @@ def read_margin(text: str | None, response: Field) -> Margin:
         message = f"The margin {quoted(text)} is no difference in {response.header}."
         raise InputError(message, code="bad margin", remedies=[advice])
     return Margin(size * units.scale(unit, response.unit))
-
-
-def _number_and_unit(text: str) -> tuple[str, str | None]:
-    """The number is the longest start that is one, so that a power of ten is not taken for the unit."""
-    end = next((end for end in range(_LONGEST_NUMBER, 0, -1) if is_number(text[:end])), 0)
-    return text[:end], text[end:].strip() or None
 
 
 def _in_its_unit(response: Field) -> str:
