@@ -22,6 +22,7 @@ from .app import main, show_failure
 from .parts import download_failures
 from .parts.connection import shared_database
 from .web import health, key_link, plain_pages, sign_in
+from .web.back_button import BackButton
 from .web.gate import Gate
 from .web.visits import Visits, log
 
@@ -111,7 +112,7 @@ def _app(site: Site, open_browser: bool) -> st.App:
         secrets=secrets,
         lifespan=announcing,
         routes=routes,
-        middleware=[Middleware(Gate, visits)],
+        middleware=[Middleware(Gate, visits), Middleware(BackButton)],
         on_script_error=show_failure,
         exception_handlers={DatabaseError: lambda *_: plain_pages.database_away()},
     )
