@@ -819,6 +819,7 @@ class Lab:
         credit: str | None = None,
         archived: bool | None = None,
         locked: bool | None = None,
+        reason: str | None = None,
     ) -> None:
         """Retitle, describe, lock or archive a study. What is not given stays, and so does the SQL name.
 
@@ -830,6 +831,7 @@ class Lab:
             credit: Who made the data.
             archived: Whether it is put away: out of the lists, and closed to changes.
             locked: Whether it is finished: in view, and closed to changes.
+            reason: Why, for the history. If a study is unlocked without one, the history says so.
 
         Example:
             >>> lab.edit_study("simulated_welds", description="Laser welds in dual-phase steel", locked=True)
@@ -843,10 +845,11 @@ class Lab:
             credit=credit,
             archived=archived,
             locked=locked,
+            reason=reason,
         )
 
     def delete_study(self, study: str) -> None:
-        """Delete a study that holds no specimens, summaries or saved analyses.
+        """Delete a study that holds no specimens, summaries, saved analyses or issued reports.
 
         Args:
             study: The study's SQL name or title.

@@ -52,11 +52,22 @@ def _lock(study: StudyRecord) -> None:
         if study.locked
         else "A researcher can lock a finished study against all changes. Only an administrator can unlock it."
     )
-    label, icon = ("Unlock", ":material/lock_open:") if study.locked else ("Lock", ":material/lock:")
-    if may("administrator" if study.locked else "researcher") and st.button(f"{label} the study", icon=icon):
+    if study.locked:
+        if may("administrator"):
+            _unlock(study)
+    elif may("researcher") and st.button("Lock the study", icon=":material/lock:"):
         with refusals():
-            studies.edit_study(database(), study.name, locked=not study.locked)
-            announce(f"The study is {label.lower()}ed.")
+            studies.edit_study(database(), study.name, locked=True)
+            announce("The study is locked.")
+
+
+def _unlock(study: StudyRecord) -> None:
+    with st.form(f"unlock {study.name}", border=False):
+        reason = st.text_input("Why it is unlocked")
+        if st.form_submit_button("Unlock the study", icon=":material/lock_open:"):
+            with refusals():
+                studies.edit_study(database(), study.name, locked=False, reason=reason)
+                announce("The study is unlocked.")
 
 
 def _edit(study: StudyRecord) -> None:

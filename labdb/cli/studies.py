@@ -35,11 +35,15 @@ def edit(
     locked: Annotated[
         bool | None, typer.Option(help="A locked study is finished: it stays in view, and cannot be changed.")
     ] = None,
+    reason: Annotated[
+        str | None, typer.Option(help="Why, above all for unlocking. The history keeps it.")
+    ] = None,
 ) -> None:
     """Retitle, describe, lock or archive a study."""
-    from labdb.workflows.studies import edit_study
+    from labdb.workflows.studies import edit_study, study_record
 
     with connected() as database:
+        was_locked = study_record(database, name).locked
         edited = edit_study(
             database,
             name,
@@ -49,15 +53,18 @@ def edit(
             credit=credit,
             archived=archived,
             locked=locked,
+            reason=reason,
         )
     states = {edited.origin: True, "locked": edited.locked, "archived": edited.archived}
     holding = ", ".join(state for state, holds in states.items() if holds)
     note(f"Study {edited.name}: {edited.title} ({holding}).")
+    if was_locked and not edited.locked and reason is None:
+        note("Warning: the history says that it was unlocked with no reason. Next time, add --reason.")
 
 
 @study.command()
 def delete(name: StudyArgument) -> None:
-    """Delete a study that holds no specimens, summaries or saved analyses."""
+    """Delete a study that holds no specimens, summaries, saved analyses or issued reports."""
     from labdb.workflows.studies import delete_study
 
     with connected() as database:

@@ -10,9 +10,9 @@ Role = Literal["viewer", "technician", "researcher", "administrator"]
 ROLES: tuple[Role, ...] = get_args(Role)
 ABILITIES: dict[Role, str] = {
     "viewer": "Looks at studies, analyses them and downloads.",
-    "technician": "What a viewer does, and imports and corrects results.",
-    "researcher": "What a technician does, and plans, saves analyses, runs SQL and locks studies.",
-    "administrator": "Everything, which includes accounts and unlocking studies.",
+    "technician": "What a viewer does, and imports and corrects results, and drafts reports.",
+    "researcher": "What a technician does, and plans, saves analyses, runs SQL, locks studies, and approves and issues reports.",
+    "administrator": "Everything, which includes accounts, the letterhead and unlocking studies.",
 }
 
 ACCOUNT_NAME = "[a-z][a-z0-9._-]{0,31}"

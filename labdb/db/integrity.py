@@ -16,6 +16,9 @@ _DAMAGED_FILES = "SELECT sha256 FROM source_file WHERE sha256 <> encode(sha256(c
 _FILE_NAMES = """
     SELECT file_name FROM import_item WHERE sha256 = :hash UNION SELECT file_name FROM photo WHERE sha256 = :hash
     UNION SELECT file_name FROM certificate WHERE sha256 = :hash"""
+_DAMAGED_REPORTS = """
+    SELECT number || ' revision ' || revision FROM issued_report
+    WHERE sha256 <> encode(sha256(content), 'hex') ORDER BY id"""
 _MISSING_VIEWS = """
     SELECT substr(name, 6) FROM setting WHERE name LIKE 'view %' AND to_regclass(substr(name, 6)) IS NULL ORDER BY 1"""
 
@@ -42,6 +45,15 @@ def damaged_files(connection: sa.Connection) -> list[str]:
         connection.scalar(sa.text(_FILE_NAMES), {"hash": digest}) or digest
         for digest in connection.scalars(sa.text(_DAMAGED_FILES)).all()
     ]
+
+
+def count_reports(connection: sa.Connection) -> int:
+    return int(connection.execute(sa.text("SELECT count(*) FROM issued_report")).scalar_one())
+
+
+def damaged_reports(connection: sa.Connection) -> list[str]:
+    connection.exec_driver_sql("SET LOCAL statement_timeout = 0")
+    return list(connection.scalars(sa.text(_DAMAGED_REPORTS)))
 
 
 def missing_views(connection: sa.Connection) -> list[str]:

@@ -6,6 +6,7 @@ from sqlalchemy.dialects.postgresql import insert
 from labdb.db.models.studies import Setting
 
 CODE_PAGE = "code page"
+LOST_REPORTS = "report numbers before a restore"
 READER_PASSWORD, COOKIE_SECRET = "reader password", "cookie secret"
 # These belong to the running lab. A backup lacks them, and a restore leaves them as they are.
 SECRETS = (READER_PASSWORD, COOKIE_SECRET)

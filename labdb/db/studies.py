@@ -109,7 +109,11 @@ def refuse_locked(study: StudyRecord) -> StudyRecord:
             f"Study {quoted(study.title)} is locked, because it is finished. An administrator can unlock it "
             "in its settings.",
             code="locked study",
-            remedies=[Remedy("Unlock it", {"locked": False}, command=("study", "edit", study.name))],
+            remedies=[
+                Remedy(
+                    "Unlock it", {"locked": False}, needs=("reason",), command=("study", "edit", study.name)
+                )
+            ],
         )
     return study
 

@@ -378,10 +378,33 @@ def _evaluations_view() -> View:
     return _view("lab.evaluations", comment, columns, source)
 
 
+def _reports_view() -> View:
+    later = "issued_report AS later WHERE later.number = report.number AND later.revision > report.revision"
+    columns = [
+        Shown(STUDY_FIELD, "study.name"),
+        _plain("number", "text", "The report's number, which its revisions share", "number"),
+        _plain("revision", "integer", "Counted from 1", "revision"),
+        _plain("superseded", "boolean", "Whether it has a later revision", f"EXISTS (SELECT FROM {later})"),
+        _plain("title", "text", "The study's title when the report was issued", "report.title"),
+        _plain("customer", "text", "Whom it is for", "nullif(options ->> 'customer', '')"),
+        _plain("order_number", "text", "The customer's order", "nullif(options ->> 'order', '')"),
+        _plain("scope", "text", "What was asked for", "nullif(options ->> 'scope', '')"),
+        _plain("reason", "text", "Why it revises the one before", "reason"),
+        _plain("drafted_by", "text", "Who drafted it", "drafted_by"),
+        _plain("approved_by", "text", "Who approved it, if anyone did", "approved_by"),
+        _plain("approved_at", "date", "When it was approved, in UTC", "approved_at AT TIME ZONE 'UTC'"),
+        _plain("issued_by", "text", "Who issued it", "issued_by"),
+        _plain("issued_at", "date", "When it was issued, in UTC", "issued_at AT TIME ZONE 'UTC'"),
+        _plain("sha256", "text", "The hash of its PDF", "sha256"),
+    ]
+    source = f"issued_report AS report JOIN study ON study.id = study_id AND {SHOWN}"
+    return _view("lab.reports", "The issued reports: one row for each revision", columns, source)
+
+
 def lab_views() -> list[View]:
     """In the order in which they can be created."""
     tests = [view(kind) for kind in KINDS.values() for view in (all_tests_view, _valid_tests_view)]
-    further = [_summaries_view(), _curves_view(), _evaluations_view(), _variables_view()]
+    further = [_summaries_view(), _curves_view(), _evaluations_view(), _variables_view(), _reports_view()]
     further += [View(*each) for each in tracing.views()]
     return [_studies_view(), specimens_view(), _tests_view(), *tests, *further]
 

@@ -103,6 +103,11 @@ def restore(database: Database, path: Path, *, replace: bool = False) -> BackupR
     catch_up(database)
     if restored.replaced_accounts:
         warnings.append(_OLD_ACCOUNTS if has_accounts(database) else _NO_ACCOUNTS)
+    if restored.lost_reports:
+        warnings.append(
+            f"Reports were issued here that the backup lacks: {listed(restored.lost_reports)}. "
+            "Their numbers and revisions will not be given out again."
+        )
     if restored.earlier_data:
         warnings.append(f"What the database held before is in {restored.earlier_data}.")
     if restored.bare:
@@ -130,7 +135,7 @@ def check(database: Database) -> Soundness:
             f"The schema is not as revision {revision} makes it: {{}}. Undo that, or restore a backup.",
         )
     ]
-    checks += _check_contents(database)
+    checks += [*_check_contents(database), *_check_reports(database)]
     return Soundness(all(each.status == "pass" for each in checks), tuple(checks))
 
 
@@ -175,6 +180,17 @@ def _check_contents(database: Database) -> list[Check]:
             "These stored files do not match their hashes: {}. Restore a backup from before the damage.",
         ),
     ]
+
+
+def _check_reports(database: Database) -> list[Check]:
+    """Gives no check for a lab that has issued none, whose schema may be older than their table."""
+    with database.snapshot() as connection:
+        if "issued_report" not in introspection.table_names(connection):
+            return []
+        count, damaged = integrity.count_reports(connection), integrity.damaged_reports(connection)
+    sound = f"Each issued report matches its hash ({counted(count, 'PDF')})."
+    unsound = "These issued reports do not match their hashes: {}. Restore a backup from before the damage."
+    return [_finding("reports", damaged, sound, unsound)] if count else []
 
 
 def _finding(name: str, faults: list[str], sound: str, unsound: str, *remedies: Remedy) -> Check:

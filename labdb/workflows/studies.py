@@ -11,16 +11,18 @@ import sqlalchemy as sa
 from labdb.catalogue import KINDS
 from labdb.catalogue.variables import is_field_by_test
 from labdb.core.errors import InputError, quoted
+from labdb.core.remedies import Remedy
 from labdb.core.table import Origin, Table
 from labdb.core.wording import counted, listed
-from labdb.db import specimens, studies, tables, tallies, view_upkeep
-from labdb.db.database import Database
+from labdb.db import reports, specimens, studies, tables, tallies, view_upkeep
+from labdb.db.database import Database, tell_history
 from labdb.db.handing_down import hand_down
 from labdb.db.studies import StudyRecord
 from labdb.db.tallies import Contents
 from labdb.workflows.corrections import checked_reason
 
 _MOST_STUDIES_TRIED = 30
+NO_REASON = "No reason was given"
 
 
 @dataclass(frozen=True)
@@ -102,14 +104,17 @@ def distinct_values(database: Database, name: str, column: str) -> Table:
         return tables.distinct_values(connection, studies.require_study(connection, name), column)
 
 
-def edit_study(database: Database, name: str, **given: Any) -> StudyRecord:
+def edit_study(database: Database, name: str, *, reason: str | None = None, **given: Any) -> StudyRecord:
     """Change a study's `title`, `description`, `origin`, `credit`, `archived` or `locked`. None leaves one as it is.
 
     A researcher may lock a study, and only an administrator unlock it. A locked one can still be archived.
+    The history keeps the `reason`. Scripts may unlock without one, and it then says so.
     """
+    if reason is not None:
+        reason = checked_reason(reason)
     if (origin := given.get("origin")) not in (None, *get_args(Origin)):
         raise InputError(f"A study's origin is {listed(get_args(Origin), 'or')}, not {quoted(str(origin))}.")
-    with database.transaction("technician") as connection:
+    with database.transaction("technician", reason) as connection:
         if (title := given.get("title")) is not None:  # Before the study, as an import does.
             studies.reserve_title(connection, title)
         study = studies.take_turn(connection, studies.require_study(connection, name))
@@ -119,6 +124,8 @@ def edit_study(database: Database, name: str, **given: Any) -> StudyRecord:
         values = {key: value for key, value in values.items() if value != getattr(study, key)}
         if "locked" in values:
             database.actor.require("researcher" if values["locked"] else "administrator")
+            if study.locked and not reason:
+                tell_history(connection, reason=NO_REASON)
         elif values.keys() - {"archived"}:
             studies.refuse_locked(study)
         if values:
@@ -131,6 +138,12 @@ def delete_study(database: Database, name: str) -> StudyRecord:
     """Only one that holds nothing. Its imports stay on record with their files, and so does its history."""
     with database.transaction("technician") as connection:
         study = studies.study_for_writing(connection, name)
+        if numbers := sorted({report.number for report in reports.issued(connection, study)}):
+            raise InputError(
+                f"Study {study.name} cannot be deleted, since issued reports are kept for good: {listed(numbers)}.",
+                code="has issued reports",
+                remedies=[Remedy("Archive it", {"archived": True}, command=("study", "edit", study.name))],
+            )
         contents = tallies.contents_by_study(connection, [study.id])[study.id]
         held = [
             counted(count, *noun)

@@ -166,6 +166,7 @@ def test_a_researcher_queries_and_locks_and_only_an_administrator_unlocks(site, 
     become("ada")
     site.open("study", study="finished", view="settings")
     assert tools(site) == ["Upload", "SQL", "Accounts"]
+    site.fill("Why it is unlocked", "a late result")
     site.click("Unlock the study")
     site.sees("The study is unlocked")
 

@@ -15,7 +15,7 @@ from psycopg import sql
 from labdb.core.errors import InputError
 from labdb.core.remedies import Remedy
 from labdb.core.version import __version__
-from labdb.db import introspection, schema, view_upkeep
+from labdb.db import introspection, reports, schema, view_upkeep
 from labdb.db.backup.archive import Archive, SavedTable, damaged
 from labdb.db.backup.replacing import note_restore
 from labdb.db.backup.writing import COPY_SETTINGS, VERSION_TABLE, write_backup
@@ -33,6 +33,8 @@ class Restored:
     """Tables and columns that labdb did not make. They have their values, but no keys, defaults or indexes."""
     earlier_data: Path | None
     replaced_accounts: bool
+    lost_reports: list[str]
+    """The numbers of reports that were issued or revised here, and that the backup lacks."""
 
 
 def restore(database: Database, archive: Archive, *, replace: bool) -> Restored:
@@ -51,6 +53,7 @@ def restore(database: Database, archive: Archive, *, replace: bool) -> Restored:
         earlier_data = _make_way(database, connection, present, replace)
         secrets = {name: value for name in SECRETS if present and (value := read_setting(connection, name))}
         had_accounts = "account" in present and _has_rows(connection, "account")
+        numbers = reports.numbers_given(connection) if "issued_report" in present else {}
         old_views = view_upkeep.retire_all(connection)
         _drop(connection, present)
         schema.migrate_tables(connection, revision)
@@ -58,9 +61,10 @@ def restore(database: Database, archive: Archive, *, replace: bool) -> Restored:
         schema.bring_up_to_date(connection, old_views)
         for name, value in secrets.items():  # Running dashboards and printed URLs hold these.
             write_setting(connection, name, value)
+        lost_reports = reports.keep_numbers_taken(connection, numbers)
         note_restore(connection)
         _execute(connection, "ANALYZE {}", identifiers(introspection.table_names(connection)))
-    return Restored(bare, earlier_data, had_accounts)
+    return Restored(bare, earlier_data, had_accounts, lost_reports)
 
 
 def _make_way(database: Database, connection: sa.Connection, tables: list[str], replace: bool) -> Path | None:

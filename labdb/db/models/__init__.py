@@ -7,6 +7,7 @@ from labdb.db.models import (
     formulas,
     provenance,
     registers,
+    reports,
     specimens,
     studies,
 )
@@ -20,6 +21,7 @@ __all__ = [
     "formulas",
     "provenance",
     "registers",
+    "reports",
     "specimens",
     "studies",
 ]
