@@ -4,92 +4,62 @@ from functools import partial
 
 import streamlit as st
 
-from labdb.analyses.common import defaults
 from labdb.db.studies import StudyRecord
-from labdb.reporting.documents.grids import MOST_ROWS
 from labdb.reporting.documents.labels import SHEETS
 from labdb.workflows import studies
 from labdb.workflows.reports import labels
-from labdb.workflows.reports.building import report_file
-from labdb.workflows.reports.options import ReportOptions
-from labdb.workflows.saved import keeping
 
-from .parts import address, display, kept, navigation, pickers
+from .issuing.form import offer_report
+from .issuing.letterhead import show_letterhead
+from .issuing.stored import show_stored
+from .parts import address, display, pickers
 from .parts.connection import database
 from .parts.messages import escape, refusals, show_origin
+from .parts.rights import may
 from .studies.overview import describe_contents
 
-_ROW_LIMITS = sorted({50, MOST_ROWS, 1000, 5000})
+_VIEWS = {"study": "One study", "all": "All reports", "letterhead": "Letterhead"}
 
 
 def show() -> None:
     heading, switcher = st.columns([3, 2], vertical_alignment="bottom")
     heading.title("Report and labels", anchor=False)
-    with switcher:
-        study = pickers.pick_study()
-    if study is None:
-        pickers.show_first_steps()
-        return
-    overview = studies.overview_of(database(), study)
+    view = address.one_of(
+        "View",
+        "view",
+        [name for name in _VIEWS if name != "letterhead" or may("administrator")],
+        format=_VIEWS.__getitem__,
+        as_buttons=True,
+        label_visibility="collapsed",
+    )
+    match view:
+        case "all":
+            show_stored()
+        case "letterhead":
+            show_letterhead()
+        case "study":
+            with switcher:
+                study = pickers.pick_study()
+            if study:
+                _show_study(study)
+            else:
+                pickers.show_first_steps()
+
+
+def _show_study(study: StudyRecord) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**{escape(study.title)}** · {describe_contents(overview)}")
+        st.markdown(
+            f"**{escape(study.title)}** · {describe_contents(studies.overview_of(database(), study))}"
+        )
         pickers.link_to_study(study.name)
     show_origin(study.source)
     left, right = st.columns(2, gap="medium")
-    with left, st.container(border=True):
-        _offer_report(study, has_tests=bool(overview.contents.tests))
+    with left, st.container(border=True), refusals():
+        offer_report(study)
+    with right, st.container(), refusals():
+        show_stored(study)
     with right, st.container(border=True), refusals():
         _offer_labels(study)
-
-
-def _offer_report(study: StudyRecord, *, has_tests: bool) -> None:
-    st.subheader("Test report", anchor=False)
-    st.markdown(
-        "Specimens and conditions, results with statistics and figures, saved analyses, "
-        "excluded tests, corrections and source files."
-    )
-    names = _pick_analyses(study)
-    by: list[str] = []
-    if has_tests:
-        table = kept.study_table(study.name)
-        offered = defaults.columns(table, study.design).factors
-        by = address.several(
-            "Group the statistics by",
-            "factor",
-            offered,
-            format=table.headers().__getitem__,
-            placeholder="Series and factors",
-        )
-    rows = address.one_of(
-        "Cut long tables after", "rows", list(map(str, _ROW_LIMITS)), str(MOST_ROWS), format="{} rows".format
-    )
-    content = partial(report_file, database(), study.name, options=ReportOptions(by, names, int(rows)))
-    with st.container(horizontal=True):
-        display.download("Report (PDF)", partial(content, "pdf"), f"{study.name}_report.pdf", type="primary")
-        display.download("Report (HTML)", partial(content, "html"), f"{study.name}_report.html")
-    st.caption("The report is made when you press, from the data as they are. That takes a few seconds.")
-
-
-def _pick_analyses(study: StudyRecord) -> list[str]:
-    saved = {each.name: each for each in keeping.saved_analyses(database(), study.name)[::-1]}
-    if not saved:
-        st.caption(
-            "This study has no saved analysis. To add one to the report, press Save beside its result."
-        )
-        return []
-    # The address holds those to leave out, so that one which is saved later is in the report.
-    left_out = address.several(
-        "Saved analyses to leave out", "without", list(saved), placeholder="None: all go in"
-    )
-    names = [name for name in saved if name not in left_out]
-    for name in (name for name in names if saved[name].out_of_date):
-        st.warning(
-            f"**{escape(name)}** is out of date, and the report will say so.", icon=":material/warning:"
-        )
-        navigation.link(
-            "saved", "Run it again", icon=":material/refresh:", study=study.name, analysis=name, rerun="yes"
-        )
-    return names
 
 
 def _offer_labels(study: StudyRecord) -> None:

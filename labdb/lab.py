@@ -18,8 +18,8 @@ from labdb.core.names import as_names
 from labdb.core.search import MOST_LISTED, Search
 from labdb.db.database import Database
 from labdb.db.user_query import run_query
+from labdb.lab_reports import FilePath, Reports
 from labdb.readers.dialect import Dialect, FileOptions
-from labdb.reporting.documents.grids import MOST_ROWS
 from labdb.reporting.table_files import format_of
 from labdb.workflows import (
     comparing,
@@ -57,8 +57,7 @@ if TYPE_CHECKING:
     from labdb.analyses.augment.adding import Augmentation
     from labdb.analyses.plan.planning import Plan
     from labdb.workflows.backups import BackupReport
-
-FilePath = str | PathLike[str]
+    from labdb.workflows.issuing.requests import MadeReport
 
 
 def connect(url: str | None = None) -> "Lab":
@@ -84,6 +83,8 @@ class Lab:
 
     def __init__(self, database: Database, server: str | None = None) -> None:
         self._database, self._server = database, server
+        self.reports = Reports(database)
+        """The letterhead, stored drafts and issued reports."""
 
     def __enter__(self) -> Self:
         return self
@@ -232,13 +233,13 @@ class Lab:
         return undo_edits.undo_either(self._database, import_id, edit, force=force, keep_later=keep_later)
 
     def studies(self) -> pd.DataFrame:
-        """List every study, with the number of its specimens and tests.
+        """List every study, with the number of its specimens and tests, and its reports whose data have changed.
 
         Example:
             >>> "simulated_ozone" in set(lab.studies()["study"])
             True
         """
-        return studies.overview_table(studies.overviews(self._database))
+        return studies.study_list(self._database)
 
     def table(self, study: str | list[str], *, all_tests: bool = False) -> pd.DataFrame:
         """Give a study's valid tests, one to a row, with the columns under their SQL names.
@@ -988,33 +989,61 @@ class Lab:
         study: str,
         path: FilePath,
         *,
-        factors: Sequence[str] = (),
+        factors: Sequence[str] | None = None,
         analyses: Sequence[str] | None = None,
-        max_rows: int = MOST_ROWS,
+        where: Where | None = None,
+        customer: str | None = None,
+        order: str | None = None,
+        scope: str | None = None,
+        notes: bool | None = None,
+        max_rows: int | None = None,
+        store_draft: bool = False,
+        issue: bool = False,
+        revises: str | None = None,
+        reason: str | None = None,
         force: bool = False,
-    ) -> None:
-        """Write a study's test report.
+    ) -> "MadeReport":
+        """Write a study's test report. It is marked as a draft until it is issued. `lab.reports` has the stored ones.
 
         Args:
             study: The study's SQL name or title.
-            path: The file to write, ending in .pdf or .html.
+            path: The file to write, ending in .pdf or .html. One that is stored or issued is a PDF.
             factors: The columns whose levels make the groups. By default they are worked out from the study.
-            analyses: The names of the saved analyses to include. By default, all.
+            analyses: The names of the saved analyses to include. By default, those that are current.
+            where: Report only these rows, such as {"series": "ozone"}.
+            customer: Whom it is for: a name, and an address.
+            order: The customer's order or reference.
+            scope: What was asked for, and by which method.
+            notes: Print the notes on tests.
             max_rows: The most rows in a table. Statistics use every test.
+            store_draft: Store the draft, for a second person to approve.
+            issue: Give it a number, and store the PDF for good.
+            revises: The number of the issued report that it supersedes. Options that are not given stay as there.
+            reason: Why it is revised. The report says so.
             force: Write even over a backup.
 
         Example:
-            >>> lab.report("simulated_lap_shear", "report.html", factors=["joint", "overlap"])
+            >>> made = lab.report("simulated_lap_shear", "report.html", factors=["joint", "overlap"])
         """
-        from labdb.workflows.reports.building import (  # Slow to load.
-            report_file,
-            report_format,
-        )
-        from labdb.workflows.reports.options import ReportOptions
+        from labdb.workflows.issuing.files import write_report  # Slow to load.
+        from labdb.workflows.issuing.requests import ReportRequest
 
-        path, chosen = Path(path), None if analyses is None else as_names(analyses)
-        options = ReportOptions(as_names(factors), chosen, max_rows)
-        write_output(path, report_file(self._database, study, report_format(path), options), force=force)
+        request = ReportRequest.of_given(
+            study,
+            revises,
+            reason,
+            factors=factors,
+            analyses=analyses,
+            where=where,
+            customer=customer,
+            order=order,
+            scope=scope,
+            notes=notes,
+            max_rows=max_rows,
+        )
+        return write_report(
+            self._database, request, Path(path), store_draft=store_draft, issued=issue, force=force
+        )
 
     def labels(
         self,

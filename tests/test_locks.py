@@ -13,6 +13,8 @@ from tests.postgres import query
 # No row of these belongs to a study, apart from the study's own and those that labdb keeps about it.
 OF_THE_LAB = {"account", "change", "password_attempt", "setting", "sign_in", "source_file", "study", "tally"}
 OF_THE_LAB |= {"certificate", "equipment_calibration", "failure_pattern", "material_lot"}
+# A closed study can still be reported.
+OF_THE_LAB |= {"issued_report", "letterhead", "report_draft"}
 
 
 def loads(lab, study):

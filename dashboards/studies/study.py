@@ -7,8 +7,10 @@ import streamlit as st
 from labdb.core.wording import counted
 from labdb.db.studies import StudyRecord
 from labdb.workflows import exporting, history, studies
+from labdb.workflows.issuing.standing import change_warning
 from labdb.workflows.studies import Overview
 
+from ..issuing.stored import reports_to_revise
 from ..parts import address, display, kept, navigation, pickers
 from ..parts.connection import database
 from ..parts.messages import escape, show_origin
@@ -46,6 +48,7 @@ def show() -> None:
     heading.title(escape(study.title), anchor=False)
     overview = studies.overview_of(database(), study)
     _show_summary(overview)
+    of_reports = st.empty()
     with st.container(horizontal=True, border=True):
         if not study.is_closed:
             navigation.link("upload", "Add results", icon=":material/upload_file:", study=study.name)
@@ -78,6 +81,12 @@ def show() -> None:
             _show_history(study)
         case "settings":
             show_settings(overview)
+    if numbers := reports_to_revise(study):  # Last, since it may have to read the whole study.
+        with of_reports.container(gap="xsmall"):
+            st.warning(change_warning(numbers), icon=":material/warning:")
+            navigation.link(
+                "report", "See the issued reports", icon=":material/description:", study=study.name
+            )
 
 
 def _show_summary(overview: Overview) -> None:

@@ -24,7 +24,7 @@ HEADINGS = {
     "Analyse": f"{_analyses('Analyse')} analysis",
     "Experiment": _analyses("Experiment"),
     "Quality": _analyses("Quality"),
-    "Report": "report figures",
+    "Report": "report reports letterhead figures",
     "Administer": "user backup restore check db",
 }
 

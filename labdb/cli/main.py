@@ -21,8 +21,8 @@ from labdb.core.errors import LabdbError
 from labdb.core.version import __version__
 
 _COMMAND_MODULES = """
-    augmenting backups calculators corrections database evaluation importing plans queries reports sample_size saved
-    serving studies users
+    augmenting backups calculators corrections database evaluation importing issuing plans queries reports
+    sample_size saved serving studies users
     curve registers
     figures
     edits

@@ -6,7 +6,8 @@ from typing import Annotated, Literal
 import typer
 
 from labdb.cli.connection import connected
-from labdb.cli.options import Force, StudyArgument, whole_option
+from labdb.cli.issuing import tell_of
+from labdb.cli.options import Force, Json, StudyArgument, whole_option
 from labdb.cli.output import note, write_file
 from labdb.cli.progress import working
 
@@ -24,22 +25,56 @@ def report(
         ),
     ] = None,
     analysis: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Only these saved analyses.  [default: all]")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Only these saved analyses.  [default: those that are current]"),
     ] = None,
-    max_rows: Annotated[int | None, whole_option("Where a long table is cut.  [default: 300]")] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="Report only these rows. Repeatable. Also != < <= > >=."),
+    ] = None,
+    customer: Annotated[str | None, typer.Option(help="Whom it is for: a name, and an address.")] = None,
+    order: Annotated[str | None, typer.Option(help="The customer's order or reference.")] = None,
+    scope: Annotated[str | None, typer.Option(help="What was asked for, and by which method.")] = None,
+    notes: Annotated[bool | None, typer.Option(help="Print the notes on tests.  [default: no]")] = None,
+    max_rows: Annotated[int | None, whole_option("Where a long table is cut.")] = None,
+    store_draft: Annotated[
+        bool, typer.Option("--store-draft", help="Store the draft, for a second person to approve.")
+    ] = False,
+    issue: Annotated[
+        bool, typer.Option("--issue", help="Give it a number, and store the PDF for good.")
+    ] = False,
+    revises: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NUMBER", help="The issued report that it supersedes, and whose options it keeps."
+        ),
+    ] = None,
+    reason: Annotated[str | None, typer.Option(help="Why it is revised. The report says so.")] = None,
     force: Force = False,
+    as_json: Json = False,
 ) -> None:
-    """Write a study's test report as PDF or HTML."""
-    from labdb.workflows.reports.building import report_file, report_format
-    from labdb.workflows.reports.options import ReportOptions
+    """Write a study's test report as PDF or HTML. It is marked as a draft until it is issued."""
+    from labdb.workflows.issuing.files import write_report
+    from labdb.workflows.issuing.requests import ReportRequest
 
     if max_rows is not None and max_rows < 1:
         raise typer.BadParameter("a table needs at least 1 row.", param_hint="--max-rows")
-    format = report_format(output)
-    options = ReportOptions(factor or (), analysis or None, max_rows or ReportOptions.max_rows)
+    request = ReportRequest.of_given(
+        study,
+        revises,
+        reason,
+        factors=factor,
+        analyses=analysis,
+        where=where and list(filter(None, where)),  # An empty one lifts the filter of a revised report.
+        customer=customer,
+        order=order,
+        scope=scope,
+        notes=notes,
+        max_rows=max_rows,
+    )
     with connected() as database, working(f"Writing the report of {study}"):
-        content = report_file(database, study, format, options)
-    write_file(content, output, force=force)
+        made = write_report(database, request, output, store_draft=store_draft, issued=issue, force=force)
+    tell_of(made, output, as_json)
 
 
 @app.command()

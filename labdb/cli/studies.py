@@ -19,7 +19,10 @@ def list_studies(as_json: Json = False) -> None:
     from labdb.workflows import studies
 
     with connected() as database:
-        print_rows(studies.overview_table(studies.overviews(database)), as_json)
+        found = studies.study_list(database)
+    print_rows(found, as_json)
+    for name, numbers in found[["study", "reports_to_revise"]].dropna().to_numpy():
+        note(f"Warning: the data of {name} have changed since these reports were issued: {numbers}.")
 
 
 @study.command()

@@ -10,8 +10,8 @@ Role = Literal["viewer", "technician", "researcher", "administrator"]
 ROLES: tuple[Role, ...] = get_args(Role)
 ABILITIES: dict[Role, str] = {
     "viewer": "Looks at studies, analyses them and downloads.",
-    "technician": "What a viewer does, and imports and corrects results, and drafts reports.",
-    "researcher": "What a technician does, and plans, saves analyses, runs SQL, locks studies, and approves and issues reports.",
+    "technician": "What a viewer does, and imports and corrects results and drafts reports.",
+    "researcher": "What a technician does, and plans, saves analyses, runs SQL, locks studies and issues reports.",
     "administrator": "Everything, which includes accounts, the letterhead and unlocking studies.",
 }
 

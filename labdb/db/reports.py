@@ -47,6 +47,10 @@ class IssuedRecord(_Record):
     superseded_by: int | None
     """The next revision, if there is one."""
 
+    @property
+    def label(self) -> str:
+        return f"{self.number}, revision {self.revision}"
+
 
 def _shared_columns(model: type[ReportDraft | IssuedReport]) -> sa.Select[Any]:
     what = (model.id, model.options, model.reason, model.fingerprint)
@@ -94,8 +98,8 @@ def approve_draft(connection: sa.Connection, draft: DraftRecord, name: str) -> N
     connection.execute(sa.update(ReportDraft).where(ReportDraft.id == draft.id).values(approval))
 
 
-def remove_drafts(connection: sa.Connection, removed: list[DraftRecord]) -> None:
-    connection.execute(sa.delete(ReportDraft).where(ReportDraft.id.in_([each.id for each in removed])))
+def remove_draft(connection: sa.Connection, draft: DraftRecord) -> None:
+    connection.execute(sa.delete(ReportDraft).where(ReportDraft.id == draft.id))
 
 
 def add_issued(connection: sa.Connection, **values: Any) -> None:

@@ -20,6 +20,7 @@ from labdb.db.handing_down import hand_down
 from labdb.db.studies import StudyRecord
 from labdb.db.tallies import Contents
 from labdb.workflows.corrections import checked_reason
+from labdb.workflows.issuing import standing
 
 _MOST_STUDIES_TRIED = 30
 NO_REASON = "No reason was given"
@@ -64,7 +65,9 @@ def edition(database: Database, name: str) -> str:
         return tallies.edition(connection, name)
 
 
-def overview_table(found: Sequence[Overview]) -> pd.DataFrame:
+def study_list(database: Database) -> pd.DataFrame:
+    """Every study, with what it holds and the issued reports whose data have changed."""
+    found, to_revise = overviews(database), standing.to_revise(standing.issued(database))
     columns = {
         "study": [each.study.name for each in found],
         "title": [each.study.title for each in found],
@@ -75,6 +78,7 @@ def overview_table(found: Sequence[Overview]) -> pd.DataFrame:
         "summaries": [each.contents.summaries for each in found],
         "archived": [each.study.archived for each in found],
         "locked": [each.study.locked for each in found],
+        "reports_to_revise": [", ".join(to_revise.get(each.study.name, ())) or None for each in found],
     }
     return pd.DataFrame(columns, dtype=None if found else object)
 

@@ -14,6 +14,9 @@ CREATE TRIGGER as_drafted
     ON report_draft EXECUTE FUNCTION refuse_change('a stored draft cannot be changed');
 CREATE TRIGGER as_approved BEFORE UPDATE ON report_draft FOR EACH ROW WHEN (OLD.approved_by IS NOT NULL)
     EXECUTE FUNCTION refuse_change('an approval cannot be changed');
+-- Photos are among a report's data, so a study's edition must change with them.
+CREATE TRIGGER mark_edition AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE ON photo EXECUTE FUNCTION mark_edition();
+CREATE TRIGGER mark_edition AFTER INSERT ON issued_report EXECUTE FUNCTION mark_edition();
 """
 
 

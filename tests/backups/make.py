@@ -19,6 +19,7 @@ from labdb.db.backup.writing import LEFT_OUT
 from labdb.workflows import backups
 from labdb.workflows.accounts import managing, signing_in
 from labdb.workflows.database import open_database
+from labdb.workflows.issuing import drafting
 from labdb.workflows.registers import entries
 from tests.postgres import SAMPLES, scratch_server
 
@@ -79,6 +80,12 @@ def fill(database, folder):
         lab.edit_study(name, origin="simulated")
     lab.edit_study("ozone", locked=True)
     managing.add(database, "sample", "administrator", PASSWORD)
+    lab.reports.letterhead(name="Sample lab", address="1 Sample Street", logo=folder / "fracture.png")
+    pdf = folder / "report.pdf"
+    number = lab.report("roughness", pdf, customer="Sample customer", issue=True).number
+    draft = lab.report("roughness", pdf, revises=number, reason="for the sample", store_draft=True).draft
+    managing.add(database, "second", "researcher", PASSWORD)
+    drafting.approve(database.acting_as(Actor("second", "researcher")), draft)
     signing_in.with_password(database, "sample", PASSWORD, "127.0.0.1", timedelta(days=1))
 
 

@@ -17,7 +17,7 @@ from websockets.sync.client import connect
 import labdb
 from labdb.db.cluster import Cluster
 from labdb.db.database import Database
-from labdb.workflows import studies
+from labdb.workflows import backups, studies
 from labdb.workflows.accounts import managing, signing_in
 from labdb.workflows.database import open_database
 from tests.accounts.people import OTHER_PASSWORD, PASSWORD, RESULTS, add_people, hashing_cheaply, sign_in
@@ -169,6 +169,52 @@ def test_a_researcher_queries_and_locks_and_only_an_administrator_unlocks(site, 
     site.fill("Why it is unlocked", "a late result")
     site.click("Unlock the study")
     site.sees("The study is unlocked")
+
+
+def test_a_report_is_approved_issued_and_revised_and_outlasts_a_restore(
+    site, become, shared, write, tmp_path
+):
+    def open_as(name, **address):
+        become(name)
+        site.open("report", study="reported", **address)
+
+    def issue():
+        site.click("Issue")
+        site.click("Issue it")
+
+    lab = labdb.Lab(shared.database)
+    lab.import_file(write(RESULTS), "reported")
+    open_as("rita", customer="Acme")
+    site.click("Store the draft")
+    site.sees("Not approved")
+    assert offers(site, "Approve") == []
+    open_as("ada")
+    site.click("Approve")
+    issue()
+    site.sees("Issued report R-0001, revision 1, approved by ada")
+    first = site.download("R-0001, revision 1 (PDF)")
+
+    site.turn_to("specimen", study="reported", specimen="A1")
+    site.click("Correct a value")
+    site.choose("Column", "failure load [N]")
+    site.fill("New value", "10500")
+    site.fill("Reason", "misread")
+    site.click("Save the correction")
+    site.turn_to("study", study="reported", view="history")
+    site.sees("The data have changed since report R-0001 was issued")
+    site.click("See the issued reports", "link")
+    site.click("Revise", "link")
+    site.fill("Why it is revised", "A load was misread")
+    site.click("Store the draft")
+    issue()
+    site.sees("Superseded")
+    assert site.download("R-0001, revision 1 (PDF)") == first
+    assert lab.reports.list()["customer"].tolist() == ["Acme", "Acme"]
+
+    lab.backup(tmp_path / "lab.zip")
+    backups.restore(shared.database, tmp_path / "lab.zip", replace=True)
+    open_as("rita")
+    assert site.download("R-0001, revision 1 (PDF)") == first
 
 
 def test_an_administrator_adds_an_account_and_disables_it_under_an_open_dialog(site, become, shared):

@@ -9,6 +9,7 @@ import labdb
 from labdb.catalogue import KINDS
 from labdb.cli.main import program
 from labdb.db.views import column_comment, lab_views, specimens_view
+from labdb.lab_reports import Reports
 from labdb.workflows.dictionary import column_table
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -51,7 +52,9 @@ def call(name, value):
 def public_names():
     named = {f"labdb.{name}": getattr(labdb, name) for name in labdb.__all__ if name[0] != "_"}
     named |= {f"labdb.calc.{name}": getattr(labdb.calc, name) for name in labdb.calc.__all__}
-    return named | {f"lab.{name}": value for name, value in vars(labdb.Lab).items() if name[0] != "_"}
+    for path, owner in (("lab", labdb.Lab), ("lab.reports", Reports)):
+        named |= {f"{path}.{name}": value for name, value in vars(owner).items() if name[0] != "_"}
+    return named
 
 
 def interface():

@@ -8,9 +8,11 @@ import pytest
 from PIL import Image
 
 import labdb
+from labdb.lab_reports import Reports
 from tests.postgres import SAMPLES
 
-FUNCTIONS = [labdb.connect, *(value for name, value in vars(labdb.Lab).items() if name[0] != "_")]
+FUNCTIONS = [labdb.connect]
+FUNCTIONS += [value for each in (labdb.Lab, Reports) for name, value in vars(each).items() if name[0] != "_"]
 
 
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__name__)

@@ -23,11 +23,11 @@ _BOOKKEEPING = (*_RUN_SHEET_START, "repeat", "run order")
 def write_output(path: Path, content: bytes, *, force: bool = False) -> None:
     """Write a file. Only `force` writes over a backup."""
     if not force:
-        _check_no_backup(path)
+        check_no_backup(path)
     path.write_bytes(content)
 
 
-def _check_no_backup(path: Path) -> None:
+def check_no_backup(path: Path) -> None:
     if path.is_file() and is_backup(path):
         _refuse(path, "is a backup of a lab")
 
@@ -47,7 +47,7 @@ def check_sheet_output(path: Path, sheet: pd.DataFrame | None = None) -> None:
 
     The run `sheet` that is to be written there helps to tell settings from results.
     """
-    _check_no_backup(path)
+    check_no_backup(path)
     if not path.is_file() or not path.stat().st_size:
         return
     try:

@@ -1,0 +1,1 @@
+"""Stored drafts, issued reports and the letterhead, for the Report page."""

@@ -1,0 +1,162 @@
+"""Stored drafts and issued reports, each on a card with what can be done with it."""
+
+from datetime import datetime
+from functools import partial
+
+import streamlit as st
+
+from labdb.db.reports import DraftRecord, IssuedRecord
+from labdb.db.studies import StudyRecord
+from labdb.workflows import studies
+from labdb.workflows.accounts.signing_in import has_accounts
+from labdb.workflows.history import local_time
+from labdb.workflows.issuing import finding, standing
+from labdb.workflows.issuing.standing import Draft, Issued
+from labdb.workflows.reports.options import ReportOptions
+
+from ..parts import display, navigation
+from ..parts.connection import database
+from ..parts.messages import announce, escape, refusals
+from ..parts.paging import one_page
+from ..parts.rights import may
+
+_CARDS_ON_A_PAGE = 10
+_COLOURS = {
+    "not approved": "gray",
+    "approved": "green",
+    "out of date": "orange",
+    "approval void": "orange",
+    "current": "green",
+    "data changed": "orange",
+    "superseded": "gray",
+}
+
+
+def reports_to_revise(study: StudyRecord) -> list[str]:
+    """The numbers of the study's issued reports whose data have changed."""
+    reports = [_judged(report) for report in standing.issued_records(database(), study.name)]
+    return standing.to_revise(reports).get(study.name, [])
+
+
+def _judged(report: IssuedRecord) -> Issued:
+    edition = studies.edition(database(), report.study)
+    return Issued(report, _kept_status(f"{report.sha256} {report.superseded_by} {edition}", report))
+
+
+@st.cache_data(max_entries=1000, show_spinner=False)
+def _kept_status(key: str, _report: IssuedRecord) -> standing.IssuedStatus:
+    """Finding it reads the whole study, so it is kept until that changes."""
+    return standing.status_of(database(), _report)
+
+
+def show_stored(study: StudyRecord | None = None) -> None:
+    """Those of a study, or of the whole lab."""
+    name = study.name if study else None
+    drafts, issued = standing.drafts(database(), name), standing.issued_records(database(), name)
+    if drafts:
+        st.subheader("Drafts", anchor=False)
+    for draft in one_page(drafts, _CARDS_ON_A_PAGE, "drafts"):
+        with st.container(border=True, gap="xsmall"):
+            _show_draft(draft, names_study=not study)
+    st.subheader("Issued reports", anchor=False)
+    if not issued:
+        st.caption("None yet. Store a draft, read it, and issue it.")
+    for report in one_page(issued, _CARDS_ON_A_PAGE, "issued"):
+        with st.container(border=True, gap="xsmall"):
+            _show_issued(_judged(report), names_study=not study)
+
+
+def _show_draft(draft: Draft, *, names_study: bool) -> None:
+    from labdb.workflows.issuing import drafting  # Slow to load, for the study's page.
+
+    record, is_shared = draft.record, has_accounts(database())
+    title = f"Draft {record.id}" + (f", to revise {record.revises}" if record.revises else "")
+    status = draft.status if is_shared or not draft.is_current else None
+    _describe(
+        record, title, status, f"Drafted by {_signed(record.drafted_by, record.drafted_at)}.", names_study
+    )
+    if not draft.is_current:
+        st.caption("What it reports has changed since it was stored. Store a new draft.")
+    is_own = record.drafted_by.lower() == database().user.lower()
+    with st.container(horizontal=True):
+        content = partial(finding.draft_file, database(), record.id)
+        display.download(
+            "Draft (PDF)", content, f"{record.study}_draft_{record.id}.pdf", key=f"draft {record.id}"
+        )
+        can_approve = is_shared and draft.status == "not approved" and may("researcher") and not is_own
+        is_approved = can_approve and st.button(
+            "Approve", key=f"approve {record.id}", icon=":material/check:"
+        )
+        can_issue = draft.is_current and may("researcher")
+        if can_issue and st.button("Issue", key=f"issue {record.id}", icon=":material/verified:"):
+            _confirm_issue(record, is_shared)
+        can_discard = may("technician" if is_own else "researcher")
+        is_discarded = can_discard and st.button("Discard", key=f"discard {record.id}", type="tertiary")
+    with refusals():
+        if is_approved:
+            drafting.approve(database(), record.id)
+            announce(f"Draft {record.id} is approved.")
+        if is_discarded:
+            drafting.discard(database(), record.id)
+            announce(f"Draft {record.id} is discarded.")
+
+
+@st.dialog("Issue this report")
+def _confirm_issue(draft: DraftRecord, is_shared: bool) -> None:
+    from labdb.workflows.issuing.issue import issue_draft
+
+    becomes = f"the next revision of {draft.revises}" if draft.revises else "a report with the next number"
+    st.write(
+        f"Draft {draft.id} becomes {becomes}. After that it can be revised, but never changed or removed."
+    )
+    if is_shared and not draft.approved_by:
+        st.warning("Nobody has approved it.", icon=":material/warning:")
+    if st.button("Issue it", type="primary"):
+        with refusals():
+            with st.spinner("Issuing…"):
+                made = issue_draft(database(), draft.id)
+            for name in set(st.query_params) - {"study", "view"}:  # The form is done with.
+                del st.query_params[name]
+            announce(made.summary, made.warnings)
+
+
+def _show_issued(report: Issued, *, names_study: bool) -> None:
+    record = report.record
+    history = f"Drafted by {record.drafted_by}. Issued by {_signed(record.issued_by, record.issued_at)}."
+    _describe(record, record.label, report.status, history, names_study)
+    if report.status == "data changed":
+        st.caption(standing.change_warning([record.number]))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        display.download(
+            f"{record.label} (PDF)",
+            partial(finding.issued_file, database(), record.number, record.revision),
+            f"{record.number}_revision_{record.revision}.pdf",
+            help=f"SHA-256: {record.sha256}",
+        )
+        if may("technician") and not record.superseded_by:
+            navigation.link(
+                "report", "Revise", icon=":material/edit:", study=record.study, revises=record.number
+            )
+
+
+def _describe(
+    record: DraftRecord | IssuedRecord, title: str, status: str | None, history: str, names_study: bool
+) -> None:
+    st.markdown(f"**{title}**" + (f" :{_COLOURS[status]}-badge[{status.capitalize()}]" if status else ""))
+    options = ReportOptions.from_dict(record.options)
+    facts = {
+        "Study": record.study if names_study else None,
+        "Customer": ", ".join(options.customer.splitlines()),
+        "Order": options.order,
+        "Only where": standing.filter_words(options),
+        "Reason": record.reason,
+    }
+    if lines := [f"{name}: {value}" for name, value in facts.items() if value]:
+        st.markdown(escape("\n".join(lines)))
+    if record.approved_by and record.approved_at:
+        history += f" Approved by {_signed(record.approved_by, record.approved_at)}."
+    st.caption(escape(history))
+
+
+def _signed(name: str, moment: datetime) -> str:
+    return f"{name} on {local_time(moment):%Y-%m-%d}"

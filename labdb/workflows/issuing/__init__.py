@@ -1,0 +1,1 @@
+"""Draft, approve and issue reports, and keep them."""
