@@ -13,6 +13,7 @@ from .parts import address, navigation
 from .parts.connection import asking_once, database, shared_database
 from .parts.display import name_filter
 from .parts.messages import refusals, show_news, show_refusal
+from .parts.table_downloads import name_results
 
 _LOGO = str(Path(__file__).with_name("logo.svg"))
 _ICON = str(Path(__file__).with_name("icon.svg"))
@@ -38,6 +39,7 @@ def _show_page() -> None:
         with address.kept(page.url_path), refusals(unless=UnreachableError):
             show_news()
             name_filter(None)
+            name_results()
             page.run()
     except UnreachableError:
         _wait_for_database()

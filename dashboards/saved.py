@@ -22,9 +22,10 @@ from labdb.workflows.saved.stored_terms import in_stored_terms
 from .parts import address, display, navigation, pickers, saving
 from .parts.analysis import remedies
 from .parts.connection import database
-from .parts.messages import announce, escape, refusals, show_origin, show_text_table
+from .parts.messages import announce, escape, refusals, show_origin
 from .parts.paging import one_page
 from .parts.rights import may
+from .parts.table_downloads import name_results
 from .surfaces import goals
 
 _ON_A_PAGE = 20
@@ -85,6 +86,7 @@ def _show_analysis(saved: SavedAnalysis) -> None:
     is_compared = _show_actions(saved)
     saving.show_outcome()
     figures = keeping.figures(database(), saved.study, saved.name)
+    name_results(saved)
     if is_compared:
         with refusals():
             _show_rerun(keeping.rerun(database(), saved.study, saved.name), figures)
@@ -229,7 +231,8 @@ def _show_rerun(rerun: Rerun, saved_figures: Mapping[str, dict[str, Any]]) -> No
     if may("researcher", saved.home):
         name = keeping.next_name(database(), saved.study, saved.name)
         saving.save_button(saved.table, rerun.recipe, "Save the new result", name)
-    show_text_table(rerun.side_by_side())
+    name_results(saved, rerun)
+    display.show_result_table(rerun.side_by_side(), "Saved and new")
     sides = {
         "Saved": (saved.verdict, saved.checks, saved.tables, saved_figures),
         "New": (new.verdict, new.checks, new.tables(), rerun.recipe.entry.analysis.drawings(new)),

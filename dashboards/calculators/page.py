@@ -19,6 +19,7 @@ from ..parts.analysis.cache import remembered
 from ..parts.analysis.data import SOURCES, Data, pick_data
 from ..parts.analysis.remedies import show_warnings, ways_out
 from ..parts.messages import escape
+from ..parts.table_downloads import name_results
 
 FIGURES: Mapping[str, Callable[..., dict[str, Figure]]] = {
     "rivet-layout": rivets.layout_figures,
@@ -108,6 +109,7 @@ def _show_result(calculator: Calculator, result: Any, data: Data | None) -> None
         )
     if data:
         display.name_filter(result.filter)
+        name_results(result)
     draw = FIGURES[calculator.name]
     layout.show_figures(draw(result, data.table.source) if data else draw(result), to_scale=True)
     display.show_sections(result.tables())

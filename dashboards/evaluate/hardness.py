@@ -13,7 +13,6 @@ from labdb.workflows.evaluation.results import Evaluation
 from ..parts import address, display, navigation
 from ..parts.analysis import controls, layout
 from ..parts.analysis.page import show_checks
-from ..parts.messages import show_text_table
 from . import parts
 
 _MOST_AT_FIRST = 6
@@ -49,11 +48,11 @@ def _draw(test: Evaluation, record: Recorded, source: Source) -> None:
                 "The line joins the means of the indents at each position. The dashed line is the base metal."
             )
         if traverse.zones:
-            show_text_table(zone_table(traverse))
+            display.show_result_table(zone_table(traverse), "Zones")
 
 
 def _show_compared(result: HardnessResult) -> None:
     named = {each.name: each for each in result.traverses}
     if drawn := address.several("Compare", "compare", list(named), list(named)[:_MOST_AT_FIRST]):
         display.show_figure(overlaid_profiles([named[name] for name in drawn], source=result.source))
-    show_text_table(result.overview())
+    display.show_result_table(result.overview(), "Traverses")

@@ -17,7 +17,7 @@ from labdb.workflows.evaluation.results import Evaluation
 from ..parts import address, display, navigation, pickers
 from ..parts.analysis import layout
 from ..parts.analysis.page import show_checks
-from ..parts.messages import escape, refusals, show_text_table
+from ..parts.messages import escape, refusals
 from . import parts
 
 _KIND = "lap_shear"
@@ -61,7 +61,7 @@ def _show_groups(result: LapShearResult) -> None:
     st.caption(
         "Mean ± standard deviation. A joint with no bond has no shear strength, so compare kinds of joint by load."
     )
-    show_text_table(result.group_table())
+    display.show_result_table(result.group_table(), "Mean ± standard deviation")
     settings: dict[str, Any] = {
         **pickers.address_of(result.data.source),
         "response": name,

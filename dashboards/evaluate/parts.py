@@ -29,9 +29,10 @@ from ..parts.analysis.data import Data, with_nominal_sizes, with_others
 from ..parts.analysis.page import show_answer
 from ..parts.analysis.remedies import ways_out
 from ..parts.connection import database
-from ..parts.messages import announce, escape, refusals, show_text_table
+from ..parts.messages import announce, escape, refusals
 from ..parts.next_steps import kinds_done
 from ..parts.rights import may
+from ..parts.table_downloads import name_results
 from .settings import offer_settings
 
 Drawer = Callable[[Evaluation, Recorded, Source], None]
@@ -183,7 +184,7 @@ def link_to_specimen(test: Evaluation) -> None:
 
 def show_evaluation(test: Evaluation) -> None:
     """The values with their reasons, the method and its settings, and the checks."""
-    show_text_table(test.value_table())
+    display.show_result_table(test.value_table(), "Values")
     st.caption(escape(test.how))
     display.show_checks(test.checks)
     if test.out_of_date:
@@ -202,6 +203,7 @@ def show_one(
         ask_for_curves(source.study)
         return
     display.name_filter(None)
+    name_results()
     test = pick_test(tests, setting=setting)
     if draw:
         draw(test, record_of(test), source)

@@ -16,7 +16,6 @@ from labdb.workflows.evaluation.results import Evaluation
 from ..parts import display
 from ..parts.analysis import controls, layout
 from ..parts.analysis.page import show_checks
-from ..parts.messages import show_text_table
 from . import parts
 
 _KIND = "press_fit"
@@ -49,7 +48,7 @@ def show() -> None:
 def _show_window(result: PressFitResult) -> None:
     for figure in figures(result, display.specimen_links(result.data.source)).values():
         display.show_figure(figure)
-    show_text_table(result.test_table())
+    display.show_result_table(result.test_table(), "Tests")
 
 
 def _show_overlay(result: PressFitResult, table: Table, tests: list[Evaluation]) -> None:

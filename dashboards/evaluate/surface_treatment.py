@@ -21,7 +21,6 @@ from labdb.workflows.evaluation.results import Evaluation
 
 from ..parts import address, display
 from ..parts.analysis import controls, layout
-from ..parts.messages import show_text_table
 from . import parts
 
 # Three columns would cut the legend and the axis titles on a narrow screen.
@@ -72,11 +71,13 @@ def _show_means(result: SeriesResult) -> None:
         f"Each point is the mean of a series' own specimens, with its {percent(result.confidence)} interval. "
         f"None are paired.{unplaced}"
     )
-    show_text_table(result.mean_table([name for names in drawn.values() for name in names]))
+    display.show_result_table(
+        result.mean_table([name for names in drawn.values() for name in names]), "Means"
+    )
 
 
 def _show_table(result: SeriesResult) -> None:
-    show_text_table(result.mean_table(), most_wrapped=60)
+    display.show_result_table(result.mean_table(), "Means", most_wrapped=60)
     means = result.frame()
     display.download_frame(means.assign(quantity=means["quantity"].map(result.header)), "means")
 

@@ -166,7 +166,7 @@ def _show_result(heading: layout.Heading, data: Data, recipe: Recipe, caption: s
         display.show_figure(figure)
         st.caption(caption)
     for section in result.tables():
-        show_text_table(section.body)
+        display.show_result_table(section.body, section.title)
     display.show_checks([check for check in result.checks if check.status != "warn"])
 
 

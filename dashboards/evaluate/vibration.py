@@ -17,7 +17,6 @@ from ..parts import address, display
 from ..parts.analysis import controls, layout
 from ..parts.analysis.data import Data
 from ..parts.analysis.page import show_checks
-from ..parts.messages import show_text_table
 from . import parts
 
 
@@ -60,7 +59,7 @@ def _show_responses(result: VibrationResult) -> None:
         return
     for figure in figures.response_figures(result, names, form).values():
         display.show_figure(figure)
-    show_text_table(result.mode_table())
+    display.show_result_table(result.mode_table(), "Resonances")
     display.download_frame(result.responses(form), "responses")
 
 
@@ -69,4 +68,4 @@ def _show_resonances(result: VibrationResult) -> None:
         display.show_figure(figures.resonance_figure(result))
         hint = "" if result.excitations_hz else " Give a tool's speed to mark its frequencies."
         st.caption(f"Each bar spans {100 * MARGIN:g} % on either side of a resonance.{hint}")
-    show_text_table(result.mode_table())
+    display.show_result_table(result.mode_table(), "Resonances")

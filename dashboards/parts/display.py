@@ -20,6 +20,7 @@ from . import address
 from .download_failures import make_file
 from .messages import escape, show_text_table
 from .navigation import specimen_url
+from .table_downloads import offer_table
 
 _CHECK_MARKS = {
     "warn": ":orange-badge[:material/warning: Warning]",
@@ -111,7 +112,14 @@ def show_sections(sections: Iterable[Section]) -> None:
         if isinstance(section.body, str):
             st.markdown(escape(section.body))
         else:
-            show_text_table(section.body)
+            show_result_table(section.body, section.title)
+
+
+def show_result_table(frame: pd.DataFrame, title: str, most_wrapped: int = 25) -> None:
+    """With its downloads, which go by the title."""
+    with st.container(gap=None):
+        show_text_table(frame, most_wrapped)
+        offer_table(Section(title, frame))
 
 
 def show_verdict(verdict: str) -> None:

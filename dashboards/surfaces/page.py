@@ -22,6 +22,7 @@ from ..parts.analysis.data import Data, pick_data, pick_source
 from ..parts.analysis.page import Settings
 from ..parts.analysis.remedies import offer, show_warnings, warnings_among, ways_out
 from ..parts.messages import escape
+from ..parts.table_downloads import name_results
 from . import plots, tabs
 from .profiler import show_profiler
 from .settings import AXES, pick_settings
@@ -52,6 +53,7 @@ def _show_answer(data: Data, result: SurfaceResult) -> None:
     ways = (way for check in result.checks if check.name == NEXT_STEP for way in check.remedies)
     offer([way for way in ways if way not in shown and way.analysis != "optimise"], data.table, NEXT_STEP)
     display.name_filter(result.filter)
+    name_results(result)
 
 
 def _pick_settings(data: Data) -> Settings | None:

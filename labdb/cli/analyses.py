@@ -4,13 +4,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from inspect import Parameter, cleandoc, signature
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from labdb.analyses import Entry
 from labdb.cli.connection import connected
-from labdb.cli.options import Json, number_option, pairs, whole_option
+from labdb.cli.options import Force, Json, number_option, pairs, whole_option
 from labdb.cli.output import note, print_result
 from labdb.cli.sources import FILE_FLAGS, keyword, with_parameters
 from labdb.core.errors import quoted
@@ -20,9 +21,12 @@ from labdb.core.remedies import flag_of
 from labdb.core.wording import exact
 
 if TYPE_CHECKING:
-    from labdb.core.result import Answer
+    from labdb.core.result import Answer, Result
 
 _SAVE = Annotated[str | None, typer.Option(metavar="NAME", help="Save the analysis with its study.")]
+Tables = Annotated[
+    Path | None, typer.Option("--tables", metavar="FILE", help="Write the result's tables as .xlsx or .tex.")
+]
 
 
 @dataclass(frozen=True)
@@ -35,8 +39,17 @@ class Request:
     settings: Mapping[str, Any]
     save: str | None
     as_json: bool
+    tables: Path | None = None
+    force: bool = False
 
-    def run(self) -> "Answer":
+    def run(self, check: Callable[[Any], None] = lambda _: None) -> "Answer":
+        """Run the analysis, save it and write its tables. `check` may refuse the result before any of that is kept."""
+        check_tables(self.tables, self.force)
+        result = self._run_and_save(check)
+        write_tables(result, self.tables)
+        return result
+
+    def _run_and_save(self, check: Callable[[Any], None]) -> "Answer":
         from labdb.analyses.common.recipe import Recipe
         from labdb.readers.dialect import Dialect
 
@@ -45,15 +58,33 @@ class Request:
         recipe = Recipe.of(self.entry.name, self.settings)
         recipe, data = recipe.read(self.source, Dialect(**self.file_options), whole=self.save is not None)
         if self.save is None:
-            return recipe.run(data)
+            check(result := recipe.run(data))
+            return result
         from labdb.workflows.saved import keeping
 
         keeping.study_of(data)  # A file is refused before it can start a database.
-        result = recipe.run(data)
+        check(result := recipe.run(data))
         with connected() as database:
             saved = keeping.save(database, self.save, data, recipe, result)
         note(f"Saved as {quoted(saved.name)} in study {saved.study}.")
         return result
+
+
+def check_tables(path: Path | None, force: bool) -> None:
+    """Refuse a file for `--tables` before anything is worked out or saved."""
+    if path:
+        from labdb.analyses.common.table_output import checked_format
+
+        checked_format(path, force=force)
+
+
+def write_tables(result: "Result", path: Path | None) -> None:
+    """To a path that has passed `check_tables`."""
+    if path:
+        from labdb.analyses.common import table_output
+
+        table_output.write_tables(result, path, force=True)
+        note(f"Wrote {path}.")
 
 
 def _print(request: Request) -> None:
@@ -76,13 +107,15 @@ def add_command(app: typer.Typer, entry: Entry) -> None:
     command = _OWN_COMMANDS.get(entry.name, _print)
     options = slots(entry.options)
 
-    def run(source: Any, save: str | None, as_json: bool, **given: Any) -> None:
+    def run(
+        source: Any, save: str | None, as_json: bool, tables: Path | None, force: bool, **given: Any
+    ) -> None:
         file_options = {flag.name: given.pop(flag.name) for flag in FILE_FLAGS}
         settings = {name: given.pop(name) for name in options}
         for name, slot in options.items():
             if slot.type == Pairs and not slot.option.read:
                 _check_pairs(settings[name] or [], flag_of(name))
-        command(Request(entry, source, file_options, settings, save, as_json), **given)
+        command(Request(entry, source, file_options, settings, save, as_json, tables, force), **given)
 
     _, *own = signature(command).parameters.values()
     flags = [
@@ -90,6 +123,8 @@ def add_command(app: typer.Typer, entry: Entry) -> None:
         *(each.replace(kind=Parameter.KEYWORD_ONLY) for each in own),
         keyword("as_json", Json, False),
         keyword("save", _SAVE),
+        keyword("tables", Tables),
+        keyword("force", Force, False),
         *FILE_FLAGS,
     ]
     help = cleandoc(entry.options.__doc__ or "")

@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
+from labdb.cli.analyses import Tables, check_tables, write_tables
 from labdb.cli.connection import connected
 from labdb.cli.listing import add_group
-from labdb.cli.options import ForceSheet, Json, StudyArgument, whole_option
+from labdb.cli.options import Force, ForceSheet, Json, StudyArgument, whole_option
 from labdb.cli.output import note, print_json, print_result, print_rows
 from labdb.cli.plans import Output, _check_sheet, _write_sheet
 from labdb.core.errors import quoted
@@ -33,12 +34,17 @@ def list_analyses(
 
 
 @analysis.command()
-def show(study: StudyArgument, name: Name, as_json: Json = False) -> None:
+def show(
+    study: StudyArgument, name: Name, tables: Tables = None, force: Force = False, as_json: Json = False
+) -> None:
     """Show a result as it was saved, and how to reproduce it."""
     from labdb.workflows.saved import keeping
 
+    check_tables(tables, force)
     with connected() as database:
-        print_result(keeping.find(database, study, name), as_json)
+        saved = keeping.find(database, study, name)
+    write_tables(saved, tables)
+    print_result(saved, as_json)
 
 
 @analysis.command()
@@ -48,13 +54,18 @@ def rerun(
     save: Annotated[
         str | None, typer.Option(metavar="NEW_NAME", help="Save the new result too. The old one stays.")
     ] = None,
+    tables: Tables = None,
+    force: Force = False,
     as_json: Json = False,
 ) -> None:
     """Run a saved analysis on the data as they are, beside its saved result."""
     from labdb.workflows.saved import keeping
 
+    check_tables(tables, force)
     with connected() as database:
-        print_result(keeping.rerun(database, study, name, save), as_json)
+        again = keeping.rerun(database, study, name, save)
+    write_tables(again, tables)
+    print_result(again, as_json)
     if save is not None:
         note(f"Saved the new result as {quoted(save)}.")
 

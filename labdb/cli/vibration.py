@@ -6,7 +6,6 @@ from typing import Annotated, Any, Literal
 import typer
 
 from labdb.cli.analyses import Request, own_command
-from labdb.cli.options import Force
 from labdb.cli.output import print_result, write_file
 from labdb.core.errors import AnalysisError
 
@@ -18,7 +17,6 @@ def vibration(
     form: Annotated[
         Literal["acceleration", "displacement"], typer.Option("--as", help="What --output holds.")
     ] = "acceleration",
-    force: Force = False,
 ) -> None:
     from labdb.reporting.table_files import table_file
 
@@ -29,5 +27,5 @@ def vibration(
         if (responses := result.responses(form)).empty:
             message = "There is no response with a known unit to write. Leave out --output."
             raise AnalysisError(message, code="no response")
-        write_file(table_file(responses, "csv"), output, force=force)
+        write_file(table_file(responses, "csv"), output, force=request.force)
     print_result(result, request.as_json)

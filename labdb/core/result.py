@@ -2,8 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from datetime import date
 from decimal import Decimal
 from html import escape
@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from labdb.core.checks import Check
+from labdb.core.cell_numbers import with_numbers
+from labdb.core.checks import SIMULATED, Check
 from labdb.core.remedies import Remedy, Spelling, in_python, remedy_lines
+from labdb.core.wording import every_digit
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,42 @@ class Section:
     body: str | pd.DataFrame
     checks: tuple[Check, ...] = ()
     """Those that the body lists, whose remedies each front end spells in its own way."""
+    unrounded: pd.DataFrame | None = field(default=None, compare=False, kw_only=True)
+    """A table's cells with every digit, where `Result.table_set` has added them."""
 
     def spelled(self, spell: Spelling) -> str | pd.DataFrame:
         return _check_lines(self.checks, spell) if self.checks else self.body
+
+
+@dataclass(frozen=True)
+class TableSet:
+    """A result's sections on their way into a file or into DataFrames."""
+
+    sections: Sequence[Section]
+    texts: frozenset[str] = frozenset()
+    """The words in the result, among them users' levels and codes, which must not be taken for numbers."""
+    remark: str = ""
+    """What a reader of any one table must know, such as the filter."""
+
+    def frames(self) -> dict[str, pd.DataFrame]:
+        """Each table with numbers for cells, by its title. One that has none takes the title before it."""
+        frames: dict[str, pd.DataFrame] = {}
+        title = "Table"
+        for part in self.sections:
+            title = part.title or title
+            if not isinstance(part.body, str):
+                unrounded = part.body if part.unrounded is None else part.unrounded
+                name = f"{title} ({len(frames) + 1})" if title in frames else title
+                frames[name] = with_numbers(part.body, unrounded, self.texts)
+        return frames
+
+    def only(self, table: Section) -> "TableSet | None":
+        """This set with one of its tables and no other. None if it does not have that one."""
+        words = [part for part in self.sections if part.title == "Verdict"]
+        for part in self.sections:
+            if not isinstance(part.body, str) and part.body.equals(table.body):
+                return replace(self, sections=[replace(part, title=part.title or table.title), *words])
+        return None
 
 
 def checks_section(checks: Iterable[Check]) -> Section:
@@ -57,6 +92,22 @@ class Result(ABC):
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints: full precision, and None for what is undefined."""
         return _public_fields(self)
+
+    def to_frames(self) -> dict[str, pd.DataFrame]:
+        """Its tables by title, with unrounded numbers for cells. An interval has a column for each end."""
+        return self.table_set().frames()
+
+    def table_set(self) -> TableSet:
+        # In this order, any text that a result caches is that for reading.
+        shown = self.sections()
+        with every_digit():
+            unrounded = self.sections()
+        sections = list(map(_with_unrounded, shown, unrounded))
+        return TableSet(sections, frozenset(_texts_in(self.to_dict())), self.table_remark())
+
+    def table_remark(self) -> str:
+        """What must go with a table that is quoted alone."""
+        return ""
 
     def __repr__(self) -> str:
         return "\n\n".join(
@@ -89,6 +140,15 @@ class Answer(Result):
         checks = [checks_section(self.checks)] if self.checks else []
         return [Section("Verdict", self.verdict), *self.tables(), *checks]
 
+    def table_remark(self) -> str:
+        return remark_on(self.filter, self.checks)
+
+
+def remark_on(filter_words: str | None, checks: Iterable[Check]) -> str:
+    """The filter, and whether the data are simulated."""
+    is_simulated = any(check.name == SIMULATED.name for check in checks)
+    return only_where(filter_words, SIMULATED.message if is_simulated else "").strip()
+
 
 def only_where(filter_words: str | None, verdict: str) -> str:
     """A verdict with its filter, so that it can be quoted alone."""
@@ -118,6 +178,21 @@ def jsonable(value: Any) -> Any:
 
 def _public_fields(record: Any) -> dict[str, Any]:
     return {each.name: jsonable(getattr(record, each.name)) for each in fields(record) if each.repr}
+
+
+def _with_unrounded(shown: Section, unrounded: Section) -> Section:
+    """A saved table has its own. One whose rows or columns depend on the rounding stays as it is shown."""
+    if isinstance(shown.body, str) or isinstance(unrounded.body, str) or shown.unrounded is not None:
+        return shown
+    return replace(shown, unrounded=unrounded.body) if shown.body.shape == unrounded.body.shape else shown
+
+
+def _texts_in(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts_in(item)
 
 
 def _as_text(body: str | pd.DataFrame) -> str:

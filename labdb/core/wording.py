@@ -2,17 +2,33 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date, datetime, time
 from numbers import Integral, Real
 
 NO_VALUE = "–"
+
+_is_rounding = ContextVar("is rounding", default=True)
+
+
+@contextmanager
+def every_digit() -> Iterator[None]:
+    """Meanwhile no number is rounded, so that the code which lays out a table can give its exact values too."""
+    token = _is_rounding.set(False)
+    try:
+        yield
+    finally:
+        _is_rounding.reset(token)
 
 
 def significant(value: float | None, digits: int = 4) -> str:
     """Round for reading. Whole-number digits are kept, and no mark groups them, as a comma is ambiguous."""
     if value is None or math.isnan(value):
         return NO_VALUE
+    if not _is_rounding.get():
+        return exact(value)
     if value == 0:
         return "0"
     if not 1e-4 <= abs(value) < 1e10:
@@ -37,7 +53,7 @@ def percent(share: float) -> str:
 
 
 def p_value(p: float | None) -> str:
-    return "< 0.0001" if p is not None and p < 1e-4 else significant(p)
+    return "< 0.0001" if p is not None and p < 1e-4 and _is_rounding.get() else significant(p)
 
 
 def exact(value: object) -> str:

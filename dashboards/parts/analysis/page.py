@@ -14,6 +14,7 @@ from labdb.core.result import Answer
 from labdb.core.table import Table
 
 from .. import display
+from ..table_downloads import name_results
 from . import controls, layout
 from .data import Data, pick_data, pick_source
 from .remedies import offer, show_warnings, warnings_among, ways_out
@@ -68,6 +69,7 @@ def show_answer(heading: layout.Heading, data: Data, recipe: Recipe, depends_on:
     show_warnings(result.checks, data.table, result.verdict)
     _offer_next_steps(result.checks, data.table)
     display.name_filter(result.filter)
+    name_results(result)
     return result
 
 

@@ -16,7 +16,7 @@ from labdb.core.dataset import filter_in_words, valid_rows
 from labdb.core.errors import quoted
 from labdb.core.filters import split_key
 from labdb.core.remedies import on_the_command_line
-from labdb.core.result import Answer, Result, Section, jsonable, only_where
+from labdb.core.result import Answer, Result, Section, jsonable, only_where, remark_on
 from labdb.core.table import Table
 from labdb.core.wording import NO_VALUE, counted, listed
 from labdb.db.analyses import AnalysisRecord
@@ -28,7 +28,7 @@ from labdb.workflows.saved.usage import Changes, Usage, without_vanished_levels
 
 def packed_sections(result: Answer) -> list[dict[str, Any]]:
     """A result's sections as they are stored. The first also lists all that is advice in them."""
-    first, *others = map(_pack, result.sections())
+    first, *others = map(_pack, result.table_set().sections)
     of_checks = (passage for check in result.checks for passage in check.advice)
     return [first | {"advice": [*result.advice, *of_checks, *pointers(result.checks)]}, *others]
 
@@ -46,13 +46,20 @@ def _pack(section: Section) -> dict[str, Any]:
     """Its remedies stand as flags, to add to the command that a saved analysis shows."""
     if isinstance(body := section.spelled(on_the_command_line), str):
         return {"title": section.title, "text": body}
-    return {"title": section.title, **jsonable(body.to_dict("split", index=False))}
+    packed = {"title": section.title, **jsonable(body.to_dict("split", index=False))}
+    if section.unrounded is not None:
+        packed["unrounded"] = jsonable(section.unrounded.to_dict("split", index=False)["data"])
+    return packed
 
 
 def unpack(packed: dict[str, Any]) -> Section:
     if "text" in packed:
         return Section(packed["title"], packed["text"])
-    return Section(packed["title"], pd.DataFrame(packed["data"], columns=packed["columns"]))
+    shown, unrounded = (
+        pd.DataFrame(rows, columns=packed["columns"])
+        for rows in (packed["data"], packed.get("unrounded", packed["data"]))
+    )
+    return Section(packed["title"], shown, unrounded=unrounded)
 
 
 @dataclass(frozen=True, repr=False)
@@ -163,6 +170,10 @@ class SavedAnalysis(Result):
     def command(self) -> str:
         return self.recipe.command(self.home.source)
 
+    def table_remark(self) -> str:
+        age = "Out of date: the data have changed since." if self.out_of_date else ""
+        return f"{remark_on(self.filter, self.checks)} {age}".strip()
+
     def to_dict(self) -> dict[str, Any]:
         derived = ("out_of_date", "status", "confirmation_runs", "python", "command", "used")
         return super().to_dict() | {name: jsonable(getattr(self, name)) for name in derived}
@@ -211,6 +222,9 @@ class Rerun(Result):
                 "so it cannot show whether the saved one predicted them."
             )
         return " ".join(sentences) or None
+
+    def table_remark(self) -> str:
+        return self.result.table_remark()
 
     def side_by_side(self) -> pd.DataFrame:
         old, new = map(self.recipe.entry.analysis.key_numbers, (self.saved.result, self.result.to_dict()))
