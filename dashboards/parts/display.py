@@ -1,9 +1,8 @@
 """Show tables, figures, results and checks in one manner."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal, cast
+from typing import Any, Literal
 from uuid import uuid4
 
 import pandas as pd
@@ -12,12 +11,14 @@ import streamlit as st
 from labdb.core.checks import Check
 from labdb.core.result import Section
 from labdb.core.table import Source
-from labdb.reporting.specs import self_contained
+from labdb.reporting.printing.arranging import for_page
+from labdb.reporting.specs import self_contained, with_frames
 from labdb.reporting.table_files import table_file
 from labdb.reporting.theme import Figure, with_filter
 
 from . import address
 from .download_failures import make_file
+from .figure_export import offer_export
 from .messages import escape, show_text_table
 from .navigation import specimen_url
 from .table_downloads import offer_table
@@ -35,46 +36,23 @@ NUMBER_FORMAT = "%g"
 _BYTE_ORDER_MARK = "\ufeff".encode()
 
 
-@dataclass(frozen=True)
-class _Unchecked:
-    """Checking a chart against Vega-Lite's schema takes a fifth of a page's time. The figures' tests do that."""
-
-    figure: Figure
-
-    def to_dict(self) -> dict[str, Any]:
-        return self.figure.to_dict(validate=False)
-
-
 def name_filter(words: str | None) -> None:
     """Have the figures in the rest of this run say which rows they show."""
     st.session_state[_FILTER] = words
 
 
 def show_figure(figure: Figure | dict[str, Any], width: Literal["stretch", "content"] = "stretch") -> None:
-    """A chart, or the Vega-Lite of a saved one."""
+    """A chart, or the Vega-Lite of a saved one, with its button for export."""
     stem = "_".join(filter(None, [*address.in_use().get("study", ()), "figure"]))
-    if not isinstance(figure, dict):
+    spec: Callable[[], dict[str, Any]]
+    if isinstance(figure, dict):
+        shown, spec = figure, figure.copy
+    else:
         figure = with_filter(figure, st.session_state.get(_FILTER))
+        shown, spec = with_frames(figure), partial(self_contained, figure)
     with st.container(gap=None):
-        if isinstance(figure, dict):
-            st.vega_lite_chart(spec=figure, theme=None, width=width)
-        else:
-            st.altair_chart(cast(Figure, _Unchecked(figure)), theme=None, width=width)
-        with st.container(horizontal=True, horizontal_alignment="right"):
-            for format in ("svg", "png"):
-                download(
-                    f":small[{format.upper()}]",
-                    partial(_figure_file, figure, format),
-                    f"{stem}.{format}",
-                    type="tertiary",
-                    key=uuid4().hex,  # A page's figures have buttons that are alike, and that hold no state.
-                )
-
-
-def _figure_file(figure: Figure | dict[str, Any], format: str) -> bytes:
-    from labdb.reporting.figure_files import figure_file
-
-    return figure_file(figure if isinstance(figure, dict) else self_contained(figure), format)
+        st.vega_lite_chart(spec=for_page(shown), theme=None, width=width)
+        offer_export(spec, stem, uuid4().hex)  # A page's figures have buttons that are alike.
 
 
 def specimen_links(source: Source) -> Callable[[str], str] | None:

@@ -1,12 +1,12 @@
 """Long labels on several lines. None is ever cut, so two that differ never look the same."""
 
-import json
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 
 TYPE_SIZE = 12
 """In pixels. No type is smaller, and in print it is 8 pt."""
+LINE_HEIGHT = TYPE_SIZE + 2
 
 # Widths in Arial and its likes, as shares of the type's size. Other small letters and digits have 0.556.
 _WIDTHS = {
@@ -18,7 +18,10 @@ _WIDTHS = {
     **dict.fromkeys("mMW%@—…", 0.9),
     "w": 0.73,
 }
-_WORDS = re.compile(r"[^\s_/-]*[_/-]+\s*|\S+\s*")
+# Where a line may end, from the best place to the worst. A unit stays in one piece, and with its number.
+_WORDS = re.compile(r"(?:\[[^]]*]|\d (?=(?:%|°C|[mµk]?[mNshgA]|min|[MG]?Pa|Hz)(?!\w))|\S)+\s*")
+_PIECES = (_WORDS, re.compile(r"[^\s_/-]*[\s_/-]+|.+"), re.compile("."))
+_TWO_SIDES = re.compile(r" (?=[−/] )")
 
 
 def text_width(text: str, size: float = TYPE_SIZE) -> float:
@@ -33,17 +36,8 @@ def _letter_width(letter: str) -> float:
 
 
 def wrapped(text: str, width: float, size: float = TYPE_SIZE) -> list[str]:
-    """The text as lines of at most `width` pixels. A word is split only if it is longer than a line."""
-    lines: list[str] = []
-    for paragraph in text.split("\n"):
-        lines.append("")
-        for word in _WORDS.findall(paragraph):
-            is_too_long = text_width(word.rstrip(), size) > width
-            for piece in word if is_too_long else [word]:
-                if lines[-1] and text_width((lines[-1] + piece).rstrip(), size) > width:
-                    lines.append("")
-                lines[-1] += piece
-    return [line.strip() for line in lines]
+    """The text as lines of even length, of at most `width` pixels. Only a word longer than that is split."""
+    return [line for paragraph in text.split("\n") for line in _wrapped(paragraph, width / size * TYPE_SIZE)]
 
 
 def longest_word(texts: Iterable[str]) -> float:
@@ -51,17 +45,27 @@ def longest_word(texts: Iterable[str]) -> float:
     return max((text_width(word.rstrip()) for text in texts for word in _WORDS.findall(text)), default=0)
 
 
-def label_expression(lines: Mapping[str, Sequence[str]]) -> str:
-    """A `labelExpr` that shows each level as its lines. Levels are quoted as JSON, so they stay text."""
-    levels, labels = json.dumps(list(lines)), json.dumps([list(each) for each in lines.values()])
-    return f"{labels}[indexof({levels}, '' + datum.value)] || datum.value"
+def _wrapped(text: str, width: float) -> list[str]:
+    if text_width(text) <= width:
+        return [text]
+    if len(sides := _TWO_SIDES.split(text)) == 2:  # Of a difference or a ratio.
+        return [line for side in sides for line in _wrapped(side, width)]
+    pieces = _pieces(text, width)
+    lines = _filled(pieces, width)
+    narrower = (_filled(pieces, share * width) for share in (0.55, 0.7, 0.85))
+    return next((each for each in narrower if len(each) == len(lines)), lines)
 
 
-def whole_labels(levels: Iterable[str], width: float = 220) -> dict[str, object]:
-    """Properties of an axis, legend or header that wrap its labels.
+def _pieces(text: str, width: float, depth: int = 0) -> list[str]:
+    if depth == len(_PIECES) or text_width(text.rstrip()) <= width:
+        return [text]
+    return [piece for part in _PIECES[depth].findall(text) for piece in _pieces(part, width, depth + 1)]
 
-    Example:
-        `alt.Y("group:N").axis(title=None, **whole_labels(levels))`
-    """
-    lines = {level: wrapped(level, width) for level in levels}
-    return {"labelExpr": label_expression(lines), "labelLimit": 0}
+
+def _filled(pieces: Iterable[str], width: float) -> list[str]:
+    lines = [""]
+    for piece in pieces:
+        if lines[-1] and text_width((lines[-1] + piece).rstrip()) > width:
+            lines.append("")
+        lines[-1] += piece
+    return [line.strip() for line in lines]

@@ -18,7 +18,11 @@ def plan_figure(runs: pd.DataFrame, x: str, y: str) -> Figure:
     chart = alt.Chart(points).encode(
         x=alt.X(**_axis("x", runs[x])),
         y=alt.Y(**_axis("y", runs[y])),
-        tooltip=[alt.Tooltip("x", title=x), alt.Tooltip("y", title=y), alt.Tooltip("runs:Q", title="Runs")],
+        tooltip=[
+            alt.Tooltip("x:N", title=x),
+            alt.Tooltip("y:N", title=y),
+            alt.Tooltip("runs:Q", title="Runs"),
+        ],
     )
     layers = [chart.mark_circle(size=420 if is_repeated else 70, color=PRIMARY, opacity=1)]
     if is_repeated:

@@ -1,5 +1,6 @@
 """One look for every figure, on a page and in a file."""
 
+from collections.abc import Sequence
 from textwrap import wrap
 
 import altair as alt
@@ -53,9 +54,7 @@ def finish(figure: Figure, source: Source | None = None) -> Figure:
     themed = figure.copy(deep=False)  # Altair's own `configure` would copy every layer.
     themed.config = _CONFIG
     if source and source.is_simulated:
-        themed.title = alt.TitleParams(
-            "Simulated data", anchor="end", color=ACCENT, fontSize=12, fontWeight="normal"
-        )
+        themed.title = _marked(figure, ["Simulated data"])
     return themed
 
 
@@ -64,10 +63,33 @@ def with_filter(figure: Figure, words: str | None) -> Figure:
     if not words:
         return figure
     named = figure.copy(deep=False)
-    lines = [] if figure.title is alt.Undefined else [figure.title.text]
-    lines += wrap(as_title(f"Only where {words}"), _TITLE_WIDTH)
-    named.title = alt.TitleParams(lines, anchor="end", color=ACCENT, fontSize=12, fontWeight="normal")
+    named.title = _marked(figure, wrap(as_title(f"Only where {words}"), _TITLE_WIDTH))
     return named
+
+
+def with_notes(figure: Figure, lines: Sequence[str]) -> Figure:
+    """Add small print over a figure of several panels. One of a single plot is `captioned`."""
+    noted = figure.copy(deep=False)
+    noted.title = _marked(figure, [], lines)
+    return noted
+
+
+def _marked(figure: Figure, marks: Sequence[str], notes: Sequence[str] = ()) -> alt.TitleParams:
+    """The figure's title, with further marks on its data and further notes under them."""
+    old = {} if figure.title is alt.Undefined else figure.title.to_dict(validate=False)
+    marks, notes = (
+        list(dict.fromkeys([*lines_of(old.get(part)), *new]))
+        for part, new in (("text", marks), ("subtitle", notes))
+    )
+    title = alt.TitleParams(marks or "", anchor="end", color=ACCENT, fontSize=12, fontWeight="normal")
+    if notes:
+        title["anchor"], title["subtitle"], title["subtitleColor"] = "start", notes, MUTED
+    return title
+
+
+def lines_of(title: str | list[str] | None) -> list[str]:
+    """Vega-Lite takes a title as one line or as a list of them."""
+    return [title] if title and isinstance(title, str) else list(title or [])
 
 
 def as_title(text: str) -> str:

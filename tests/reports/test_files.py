@@ -56,7 +56,7 @@ def test_saved_figures_as_svg_and_png(cli, lab, joints, tmp_path):
     svg = ElementTree.parse(tmp_path / "out/series_1_results_and_means.svg").getroot()
     assert {"żółć", "клей", "failure load [N]"} <= set(svg.itertext())
     with Image.open(tmp_path / "out/series_1_results_and_means.png") as png:
-        assert png.width > 3 * float(svg.get("width"))
+        assert (svg.get("width"), png.width) == ("170mm", 2008)
 
 
 def test_labels_lead_to_the_specimens_page(cli, joints, tmp_path, monkeypatch):
