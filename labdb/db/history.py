@@ -76,11 +76,11 @@ def latest_change(
 
 
 def changes_in(
-    connection: sa.Connection, study: StudyRecord, specimen: str | None = None
+    connection: sa.Connection, study: StudyRecord, specimen: str | None = None, *, in_full: bool = False
 ) -> list[ChangeRecord]:
     """What happened to a study or to one of its specimens, oldest first, even if an undo has removed it since.
 
-    A whole study's leaves out the changes of the edits that are told by their summary.
+    A whole study's leaves out the changes of the edits that are told by their summary, unless `in_full`.
     """
     own_id = sa.func.to_jsonb(sa.literal(study.id, sa.BigInteger))
     was_here = Change.old_value["study_id"] == own_id
@@ -102,6 +102,7 @@ def changes_in(
         wanted = Change.id.in_(
             sa.union_all(of_the_study.correlate(None), sa.select(Change.id).where(wanted).correlate(None))
         )
+    if specimen is None and not in_full:
         summed_up = sa.select(Edit.id).where(Edit.study_id == study.id, ~Edit.is_told_in_full)
         wanted &= Change.edit_id.is_(None) | Change.edit_id.not_in(summed_up)
     changes = changes_where(connection, wanted)

@@ -29,13 +29,16 @@ def changes(database: Database, study: str, specimen: str | None = None) -> pd.D
     return changes_with_imports(database, study, specimen).drop(columns="import_id")
 
 
-def changes_with_imports(database: Database, study: str, specimen: str | None = None) -> pd.DataFrame:
+def changes_with_imports(
+    database: Database, study: str, specimen: str | None = None, *, in_full: bool = False
+) -> pd.DataFrame:
+    """With `in_full`, a large edit is told by each of its changes, and not by its summary."""
     with database.snapshot() as connection:
         record = studies.require_study(connection, study)
-        found = history.changes_in(connection, record, specimen)
+        found = history.changes_in(connection, record, specimen, in_full=in_full)
         summed_up = (
             []
-            if specimen
+            if specimen or in_full
             else [each for each in edits.edits_of(connection, record) if not each.is_told_in_full]
         )
         has_moves = any(change.column_name == "study_id" for change in found)

@@ -1,16 +1,20 @@
 import pytest
 
-from labdb.reporting.documents.content import Facts, Grid, Heading, Paragraph
-from labdb.workflows.reports.building import ReportOptions, report
+from labdb.reporting.documents.content import Facts, Grid, Heading, Paragraph, Signatures
+from labdb.workflows.reports.building import report
+from labdb.workflows.reports.options import ReportOptions
 
 
 class Read:
     """A report's content, to look things up in."""
 
     def __init__(self, document):
-        self.blocks = document.blocks
+        self.document, self.blocks = document, document.blocks
         self.facts = {name: value for each in self.of(Facts) for name, value in each.pairs}
         self.text = "\n".join(each.text for each in self.of(Heading | Paragraph))
+        self.first_page = repr(self.blocks[: self.blocks.index(self.of(Signatures)[0])])
+        appendix = next(each for each in self.of(Heading) if each.is_appendix)
+        self.body = repr(self.blocks[: self.blocks.index(appendix)])
 
     def of(self, kind):
         return [block for block in self.blocks if isinstance(block, kind)]

@@ -14,7 +14,7 @@ from labdb.workflows.reports import records
 def test_conditions_statistics_and_sources(read, joints):
     report = read("joints")
     assert (report.facts["material"], report.facts["width [mm]"]) == ("2024-T4", "25")
-    assert labdb.__version__ in report.facts["Report made"]
+    assert labdb.__version__ in report.text
     assert [row["overlap [mm]"] for row in report.table("The groups")] == ["10", "20"]
     assert [list(row.values()) for row in report.table("Statistics")][:2] == [
         ["failure load [N]", "żółć", "3", "11000", "1000", "9.1", "10000", "12000"],
@@ -38,10 +38,14 @@ def test_an_exclusion_leaves_the_statistics_and_outdates_an_analysis(read, lab, 
     [excluded] = report.table("Excluded tests")
     assert (excluded["specimen"], excluded["reason"]) == ("A3", "Slipped in the grips")
     assert [(row["old"], row["new"]) for row in report.table("Changes")] == [("valid", "excluded")]
-    assert "Series (out of date)" in report.text
-    assert "Findings" not in report.text
-    assert lab.analysis("joints", "Series").result["verdict"] in report.text
-    assert any("Results and means" in each.caption for each in report.of(Drawing))
+    assert "Series" not in report.body
+    assert "out of date since the data changed: 'Series'" in report.text
+    assert "'Series' is left out, as it is out of date" in report.document.omissions[0]
+    asked = read("joints", analyses=["Series"])
+    assert "Series (out of date)" in asked.text
+    assert lab.analysis("joints", "Series").finding in asked.text
+    assert "Series" not in asked.first_page
+    assert any("Results and means" in each.caption for each in asked.of(Drawing))
 
 
 def test_an_outsider_gets_words_for_names_and_codes_and_lines_to_sign(read, lab, joints):
@@ -75,7 +79,7 @@ def test_a_cut_report_says_so_first_and_counts_every_exclusion(read, lab, write)
     )
     lab.import_file(write(f"specimen,lot,failure load [N],status,exclusion reason\n{rows}"), "many")
     report = read("many", max_rows=3)
-    assert "Long tables are cut" in report.text.partition("Lap shear tests")[0]
+    assert "Long tables are cut" in report.first_page
     assert report.facts["lot"] == "35 different ones"
     assert report.table("Statistics")[0]["mean"] == "4022"
     assert report.table("Reasons") == [{"reason": "Slipped", "tests": "5"}]

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+from datetime import date
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
@@ -9,8 +10,11 @@ import pytest
 from PIL import Image
 
 from dashboards.parts.navigation import specimen_url
+from labdb.reporting.documents.content import Letterhead, Stamp
 from labdb.workflows import backups
 from labdb.workflows.reports import labels
+from labdb.workflows.reports.building import report_file
+from labdb.workflows.reports.options import ReportOptions
 
 MARKUP = '#panic("x") *b* $x$ <script>alert(1)</script> ] \\ @ref // Zażółć Клей'
 
@@ -43,7 +47,37 @@ def test_pdf_prints_text_as_text_and_marks_every_simulated_page(cli, lab, joints
     assert "Excluded tests (continued)" in text
     pages = text.split("\f")[:-1]
     assert len(pages) > 1
-    assert all("SIMULATED DATA" in page for page in pages)
+    assert all("SIMULATED DATA" in page and "DRAFT" in page for page in pages)
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="Poppler's pdftotext is not on PATH")
+def test_an_issued_report_is_numbered_on_every_page(database, joints, tmp_path):
+    Image.new("RGB", (900, 20)).save(logo := tmp_path / "logo.jpg")
+    lab, day = Letterhead("Joint Lab", "1 Long Road", logo.read_bytes()), date(2027, 1, 2)
+    stamp = Stamp(
+        "R-7</style>", 2, day, "anna", "tom", "maria", day, "R-7, revision 1", "A load was mistyped"
+    )
+    options = ReportOptions(customer="Acme", order="PO-12", scope="Static strength")
+    (tmp_path / "r.pdf").write_bytes(report_file(database, "joints", "pdf", options, lab, stamp))
+    pages = (
+        subprocess.check_output(["pdftotext", "-layout", tmp_path / "r.pdf", "-"]).decode().split("\f")[:-1]
+    )
+    assert len(pages) > 1
+    for number, page in enumerate(pages, 1):
+        assert f"Report R-7</style>, revision 2 · page {number} of {len(pages)}" in page
+    html = report_file(database, "joints", "html", options, lab, stamp).decode()
+    facts = (
+        "Joint Lab",
+        "1 Long Road",
+        "Acme",
+        "PO-12",
+        "Static strength",
+        "maria",
+        "revision 1",
+        "mistyped",
+    )
+    assert [fact for fact in facts if fact not in pages[0] or fact not in html] == []
+    assert ("DRAFT" in "".join([*pages, html]), html.count("</style>")) == (False, 1)
 
 
 def test_saved_figures_as_svg_and_png(cli, lab, joints, tmp_path):

@@ -2,6 +2,11 @@
 
 import json
 
+import pytest
+from PIL import Image
+
+import labdb
+from labdb.reporting.documents.content import Photos
 from labdb.workflows.reports.contents import fingerprint
 from labdb.workflows.reports.options import ReportOptions
 
@@ -23,3 +28,45 @@ def test_a_fingerprint_follows_only_what_is_reported(database, lab, joints):
     assert (saved.data == first.data, saved.printed == first.printed) == (True, False)
     lab.correct("joints", "A1", "failure load", 10001, reason="Misread")
     assert fingerprint(database, "joints", PART).data != first.data
+
+
+@pytest.mark.parametrize("where", [{"client": ["Acme"]}, {"client !=": ["Zenith"]}])
+def test_nothing_of_another_customer_is_printed(read, lab, write, tmp_path, where):
+    header = "specimen,client,machine,test date,calibration due,failure load [N]"
+    ours = "".join(f"A{at},Acme,M1,2026-01-05,2027-01-01,{900 + at * at}\n" for at in range(4))
+    theirs = "".join(f"Zenith{at},Zenith,M2,2026-03-05,2026-01-01,{7770 + at},x\n" for at in range(15))
+    lab.import_file(write(f"{header}\n{ours}", "acme.csv"), "s")
+    lab.import_file(write(f"{header},Zenith grade\n{theirs}", "Zenith.csv"), "s")
+    lab.import_file(write("specimen,client\nZenith99,Zenith\n", "Zenith2.csv"), "s", kind="specimens")
+    lab.edit_study("s", description="For Acme and Zenith")
+    lab.correct("s", "Zenith1", "failure load", 7800, reason="Zenith rang")
+    lab.exclude("s", "Zenith2", reason="Slipped")
+    lab.correct("s", "A3", "client", "Zenith", reason="Mixed up")
+    lab.correct("s", "A3", "client", "Acme", reason="Mixed up")
+    lab.edit("s", {"operator": "Kim"}, reason="From the log")
+    Image.new("RGB", (30, 20)).save(photo := tmp_path / "face.png")
+    lab.attach_photo("s", "Zenith3", photo)
+    lab.save_analysis("s", "Both", "anova", response="failure load", factors="client")
+    lab.save_analysis("s", "Ours", "describe", response="failure load", where=where)
+    report = read("s", where=where)
+    assert [word for word in ("Zenith", "777", "M2", "2026-03-05", "Both") if word in report.body] == []
+    assert "Zenith" not in repr(report.blocks)
+    assert (report.document.analyses, report.of(Photos)) == (["Ours"], [])
+    assert report.facts["Covers"] == "Only where client = Acme"
+    assert [row["what"] for row in report.table("Changes")] == ["operator"] * 4 + ["client"] * 2
+    assert [row["file"] for row in report.table("Source files")] == ["acme.csv"]
+    with pytest.raises(labdb.InputError, match="outside this report's filter"):
+        read("s", where=where, analyses=["Both"])
+
+
+def test_a_filter_that_finds_nothing_is_refused(read, joints):
+    with pytest.raises(labdb.InputError, match="No row has series"):
+        read("joints", where={"series": ["other"]})
+    with pytest.raises(labdb.InputError, match="No row meets"):
+        read("joints", where={"overlap >": ["99"]})
+
+
+def test_notes_are_printed_only_if_chosen(read, lab, joints):
+    lab.correct("joints", "A2", "notes", "Blame the night shift", reason="Seen")
+    assert "night shift" not in repr(read("joints").blocks)
+    assert "night shift" in read("joints", notes=True).body

@@ -19,7 +19,7 @@ from labdb.stats.assumptions import p_equals
 
 _MOST_DESCRIBED = 3
 _MOST_LISTED = 5
-_BASELINES = {"control", "reference", "baseline", "untreated", "asreceived", "none"}
+BASELINES = {"control", "reference", "baseline", "untreated", "asreceived", "none"}
 
 
 def verdict(found: AnovaResult, comparer: Comparer) -> str:
@@ -151,7 +151,7 @@ def _pairs(found: AnovaResult, factor: str) -> list[Comparison]:
 def _from_baseline(found: AnovaResult, pair: Comparison) -> Comparison:
     """The comparison turned so that `b` is the control, or a level called like one, or else the earlier."""
     control = found.control(pair.factor)
-    keeps = pair.b == control or (pair.a != control and match_key(pair.b) in _BASELINES)
+    keeps = pair.b == control or (pair.a != control and match_key(pair.b) in BASELINES)
     return pair if keeps else pair.reversed()
 
 

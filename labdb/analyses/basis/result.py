@@ -122,7 +122,9 @@ def _sentences(found: Sequence[BasisGroup], unit: str | None) -> Iterator[str]:
         found = sorted(valued, key=lambda group: group.b_basis or 0)[:1]
         yield from (f"The lowest is {_sentence(group, unit)}" for group in found)
     else:
-        yield from (_sentence(group, unit) for group in found)
+        yield from (
+            f"For {_sentence(group, unit)}" if group.levels else _sentence(group, unit) for group in found
+        )
     if any(group.b_basis is not None for group in found):
         yield "With 95 % confidence, 90 % of specimens exceed B and 99 % exceed A."
 

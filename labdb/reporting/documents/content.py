@@ -3,10 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from string import ascii_uppercase
 from typing import Literal
 
 SIMULATED = "SIMULATED DATA, NOT MEASUREMENTS"
 DRAFT = "DRAFT, NOT ISSUED"
+END = "End of report"
+BLANKS = ("name", "date", "signature")
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,10 @@ class Letterhead:
     """On one line or several."""
     logo: bytes | None = None
     """A PNG or a JPEG."""
+
+    @property
+    def logo_format(self) -> str:
+        return "png" if self.logo and self.logo.startswith(b"\x89PNG") else "jpeg"
 
 
 NO_LETTERHEAD = Letterhead()
@@ -42,18 +49,21 @@ class Stamp:
 class Heading:
     text: str
     level: Literal[1, 2, 3] = 1
+    is_appendix: bool = False
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    style: Literal["plain", "lead", "note", "verdict", "warning", "code"] = "plain"
-    """A lead stays on the page of what follows it."""
+    style: Literal["plain", "lead", "conditions", "note", "verdict", "warning", "code"] = "plain"
+    """A lead, and a finding's conditions, stay on the page of what follows."""
 
 
 @dataclass(frozen=True)
 class Facts:
     pairs: Sequence[tuple[str, str]]
+    is_prominent: bool = False
+    """Others may stand in two columns."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +88,8 @@ class Grid:
     cut: str = ""
     """How much it shows, if not everything."""
     note: str = ""
+    bands: Sequence[str] = ()
+    """For each row, a line that stands above it across the table, if any."""
 
 
 @dataclass(frozen=True)
@@ -94,10 +106,11 @@ class Photos:
 
 @dataclass(frozen=True)
 class Signatures:
-    """Lines to fill in by hand."""
+    """The end of the first page. What is empty is filled in by hand."""
 
-    roles: Sequence[str] = ("Prepared by", "Checked by")
-    blanks: Sequence[str] = ("name", "date", "signature")
+    rows: Sequence[tuple[str, str, str]]
+    """Each a role, a name and a date."""
+    reservation: str
 
 
 Block = Heading | Paragraph | Facts | Grid | Drawing | Photos | Signatures
@@ -106,7 +119,6 @@ Block = Heading | Paragraph | Facts | Grid | Drawing | Photos | Signatures
 @dataclass(frozen=True)
 class Document:
     title: str
-    footer: str
     is_simulated: bool
     blocks: Sequence[Block]
     letterhead: Letterhead = NO_LETTERHEAD
@@ -115,6 +127,10 @@ class Document:
     """The names of the saved analyses that it prints."""
     omissions: Sequence[str] = ()
     """For its author, and not printed: a sentence on each saved analysis that is left out."""
+
+    @property
+    def is_draft(self) -> bool:
+        return self.identity == DRAFT
 
     @property
     def identity(self) -> str:
@@ -126,11 +142,16 @@ class Document:
 
 def numbered(blocks: Iterable[Block]) -> Iterator[Block]:
     """Chapters, tables and figures get their numbers here, so that they are the same in every format."""
-    chapter = section = table = figure = 0
+    chapters = appendices = section = table = figure = 0
+    chapter = ""
     for block in blocks:
         match block:
+            case Heading(is_appendix=True):
+                chapter, appendices, section = ascii_uppercase[appendices], appendices + 1, 0
+                yield replace(block, text=f"Appendix {chapter}\u2002{block.text}")
             case Heading(level=1):
-                chapter, section = chapter + 1, 0
+                chapters, section = chapters + 1, 0
+                chapter = str(chapters)
                 yield replace(block, text=f"{chapter}\u2002{block.text}")
             case Heading(level=2):
                 section += 1

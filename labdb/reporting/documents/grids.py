@@ -12,7 +12,7 @@ import pandas as pd
 from labdb.core.wording import NO_VALUE, exact, significant
 from labdb.reporting.documents.content import Block, Column, Grid
 
-MOST_ROWS = 300
+MOST_ROWS = 500
 MOST_COLUMNS = 60
 _LONGEST_CELL = 600
 # In characters of a table's type.
@@ -38,14 +38,25 @@ class _Measured:
 
 
 def grids(
-    caption: str, frame: pd.DataFrame, *, keys: int = 1, most_rows: int = MOST_ROWS, note: str = ""
+    caption: str,
+    frame: pd.DataFrame,
+    *,
+    keys: int = 1,
+    most_rows: int = MOST_ROWS,
+    note: str = "",
+    bands: Sequence[str] = (),
 ) -> list[Block]:
-    """The first `keys` columns name a row, and stand in every part of a table that is split."""
+    """A frame as one table, or as several if it is too wide.
+
+    The first `keys` columns name a row, and stand in every part. `bands` has a line for each row, which is printed
+    above it unless the row before has the same.
+    """
     if frame.empty:
         return []
     shown = frame.iloc[:most_rows, :MOST_COLUMNS]
     columns = [_measured(str(heading), cells(values)) for heading, values in shown.items()]
-    columns = _side_by_side(columns)
+    lines = [band if at == 0 or band != bands[at - 1] else "" for at, band in enumerate(bands[:most_rows])]
+    columns = columns if any(lines) else _side_by_side(columns)
     if sum(each.squeezed for each in columns) <= _PAGE < _least(columns):
         columns = [replace(each, least=each.squeezed) for each in columns]
     while keys > 1 and _least(columns[:keys]) > 0.75 * _PAGE:
@@ -58,12 +69,19 @@ def grids(
     parts = []
     for position, part in enumerate(_parts(columns[:keys], columns[keys:])):
         fitted, rows = _fitted(part), list(zip(*(each.cells for each in part), strict=True))
-        parts.append(Grid(caption, fitted, rows, _runs(fitted, rows), position > 0, cut))
+        if any(lines):  # A band needs the page's width.
+            fitted = [replace(each, width=each.width / sum(own.width for own in fitted)) for each in fitted]
+        parts.append(Grid(caption, fitted, rows, _runs(fitted, rows, lines), position > 0, cut, bands=lines))
     return [*parts[:-1], replace(parts[-1], note=note)]
 
 
-def _runs(columns: Sequence[Column], rows: Sequence[Sequence[str]]) -> list[int]:
-    """A short table stays whole. A long one leaves no row alone at an end, nor one that has no name."""
+def fits(frame: pd.DataFrame) -> bool:
+    """Whether a frame goes across a page with no cell wrapped."""
+    return sum(_measured(str(heading), cells(values)).wanted for heading, values in frame.items()) <= _PAGE
+
+
+def _runs(columns: Sequence[Column], rows: Sequence[Sequence[str]], bands: Sequence[str]) -> list[int]:
+    """A short table stays whole. A long one leaves no row alone at an end, nor one without its name or band."""
     room = [max(each.width * _PAGE - _GAP, 1) for each in columns]
     lines = [
         max(len(cell) // (width + 1) + 1 + cell.count("\n") for cell, width in zip(row, room, strict=True))
@@ -73,7 +91,8 @@ def _runs(columns: Sequence[Column], rows: Sequence[Sequence[str]]) -> list[int]
         return [len(rows)]
     runs = [1]
     for at in range(1, len(rows)):
-        clings = not rows[at][0] or not _FEWEST_ROWS_ALONE <= at <= len(rows) - _FEWEST_ROWS_ALONE
+        is_at_an_end = not _FEWEST_ROWS_ALONE <= at <= len(rows) - _FEWEST_ROWS_ALONE
+        clings = not bands[at] if any(bands) else is_at_an_end or not rows[at][0]
         if clings and sum(lines[at - runs[-1] : at + 1]) <= _LINES_KEPT_TOGETHER:
             runs[-1] += 1
         else:

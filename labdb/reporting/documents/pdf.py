@@ -12,11 +12,10 @@ from typing import Any
 import typst
 import vl_convert
 
-from labdb.reporting.documents.content import SIMULATED, Document, Drawing, Photos
+from labdb.reporting.documents.content import BLANKS, END, SIMULATED, Document, Drawing, Photos
 
-_POINTS_PER_PIXEL = 0.66
-_WIDTH = re.compile(r'\bwidth="([0-9.]+)"')
-_HEIGHT = re.compile(r'\bheight="([0-9.]+)"')
+_POINTS_PER_PIXEL = 2 / 3
+_SIZE = re.compile(r'viewBox="0 0 ([0-9.]+) ([0-9.]+)"')
 _TEXT_WIDTH, _MOST_HEIGHT = 493, 620
 
 
@@ -35,11 +34,17 @@ def pdf_file(document: Document) -> bytes:
                 images[name := f"photo-{position}-{number}.jpg"] = jpeg
                 content["pictures"].append({"caption": caption, "file": name})
         blocks.append({"type": type(block).__name__, **content})
-    mark = SIMULATED if document.is_simulated else None
+    letterhead, logo = document.letterhead, None
+    if letterhead.logo:
+        images[logo := f"logo.{letterhead.logo_format}"] = letterhead.logo
     data = {
         "title": document.title,
-        "footer": f"{document.identity} · {document.footer}",
-        "mark": mark,
+        "identity": document.identity,
+        "is_draft": document.is_draft,
+        "mark": SIMULATED if document.is_simulated else None,
+        "lab": {"name": letterhead.name, "address": letterhead.address, "logo": logo},
+        "blanks": BLANKS,
+        "end": END,
         "blocks": blocks,
     }
     return typeset("report.typ", data, images)
@@ -47,7 +52,7 @@ def pdf_file(document: Document) -> bytes:
 
 def _printed_width(svg: str) -> float:
     """In points. All figures have one scale, and so one size of type, unless they would not fit."""
-    width, height = (float(next(size.finditer(svg))[1]) for size in (_WIDTH, _HEIGHT))
+    width, height = map(float, next(_SIZE.finditer(svg)).groups())
     return width * min(_POINTS_PER_PIXEL, _TEXT_WIDTH / width, _MOST_HEIGHT / height)
 
 

@@ -20,13 +20,17 @@
   margin: (x: 18mm, top: 24mm, bottom: 22mm),
   header: context {
     set text(size: 8.5pt, fill: muted)
-    if here().page() > 1 { short(data.title, 64) }
-    h(1fr)
-    if data.mark != none { text(fill: orange, weight: "bold", size: 9.5pt, data.mark) }
+    let marks = (if data.is_draft { data.identity }, data.mark).filter(mark => mark != none)
+    grid(
+      columns: (1fr, auto), gutter: 1em, align: bottom,
+      if here().page() > 1 { short(data.title, 90 - 28 * marks.len()) },
+      text(fill: orange, weight: "bold", size: 9.5pt, marks.join(" · ", default: "")),
+    )
   },
   footer: context {
     set text(size: 8.5pt, fill: muted)
-    grid(columns: (1fr, auto), gutter: 1em, data.footer, counter(page).display("1 / 1", both: true))
+    let pages = "page " + str(here().page()) + " of " + str(counter(page).final().first())
+    grid(columns: (1fr, auto), gutter: 1em, short(data.lab.name, 70), data.identity + " · " + pages)
   },
 )
 #show heading: set block(above: 1.4em, below: 0.7em)
@@ -38,7 +42,10 @@
 
 #let mono(value, size) = text(font: "DejaVu Sans Mono", size: size, value)
 #let callout(colour, value) = block(
-  width: 100%, fill: colour.lighten(93%), stroke: (left: 2pt + colour), inset: (x: 8pt, y: 6pt), words(value),
+  width: 100%, fill: colour.lighten(93%), stroke: (left: 2pt + colour), inset: (x: 8pt, y: 6pt), {
+    show regex("[0-9.]+ (%|mm|k?N|[MG]Pa|Hz|h\\b)|[AB]-(basis|estimate)"): box // A line never ends inside these.
+    words(value)
+  },
 )
 
 #let note(value) = text(size: 9pt, fill: muted, words(value))
@@ -51,15 +58,24 @@
 #let paragraph(it) = {
   if it.style == "verdict" { callout(blue, it.text) }
   else if it.style == "warning" { text(size: 9.5pt, callout(orange, it.text)) }
+  else if it.style == "conditions" { block(sticky: true, below: 0.6em, note(it.text)) }
   else if it.style == "note" { block(note(it.text)) }
   else if it.style == "code" { block(command(it.text)) }
   else { block(sticky: it.style == "lead", above: 1.1em, words(it.text)) }
 }
 
-#let facts(it) = block(grid(
-  columns: (27%, 1fr), column-gutter: 1em, row-gutter: 0.6em,
-  ..it.pairs.map(((name, value)) => (text(fill: muted, words(name, longest: 21)), words(value))).flatten(),
-))
+#let facts(it) = {
+  let listed(pairs, columns) = grid(
+    columns: columns, column-gutter: 1em, row-gutter: 0.6em,
+    ..pairs.map(((name, value)) => (text(fill: muted, words(name, longest: 21)), words(value))).flatten(),
+  )
+  let are-short = it.pairs.all(((name, value)) => name.len() <= 24 and value.len() <= 26)
+  if it.is_prominent { block(listed(it.pairs, (20%, 1fr))) }
+  else if are-short and it.pairs.len() in range(7, 41) {
+    let halves = it.pairs.chunks(calc.ceil(it.pairs.len() / 2))
+    block(grid(columns: (1fr, 1fr), column-gutter: 1em, ..halves.map(half => listed(half, (46%, 1fr)))))
+  } else { block(listed(it.pairs, (27%, 1fr))) }
+}
 
 // Two unseen columns flank a table. The cells of the first hold each run of rows on one page, and the note with the
 // last run. The other lets the note be as wide as the page.
@@ -78,20 +94,26 @@
   for run in it.runs {
     let rows = it.rows.slice(at, at + run)
     let is-tall = run == 1 and rows.first().any(value => value.len() > 100) // It might not fit on any page.
-    body.push(table.cell(rowspan: run + if at + run == it.rows.len() { noted } else { 0 }, breakable: is-tall)[])
-    for row in rows { body += it.columns.zip(row).map(pair => cell(..pair)) + ([],) }
+    let bands = range(at, at + run).map(row => it.bands.at(row, default: ""))
+    let more = bands.filter(band => band != "").len() + if at + run == it.rows.len() { noted } else { 0 }
+    body.push(table.cell(rowspan: run + more, breakable: is-tall)[])
+    for (band, row) in bands.zip(rows) {
+      if band != "" { body += (table.cell(colspan: count, align: left, fill: rgb("#E3EAF0"), words(band)), []) }
+      body += it.columns.zip(row).map(pair => cell(..pair)) + ([],)
+    }
     at += run
   }
   block(sticky: true, below: 0.6em, pages.update(0) + text(size: 9.5pt, weight: "bold", words(it.caption)))
-  set text(size: 9pt, number-width: "tabular")
+  let (size, padding) = if it.rows.len() > 60 { (8pt, 2.1pt) } else { (9pt, 2.9pt) }
+  set text(size: size, number-width: "tabular")
   set par(leading: 0.4em)
   show regex("\[[^\]]{1,8}\]"): box // A unit stays on one line.
   table(
     columns: (0pt, ..it.columns.map(column => column.width * 100%), 1fr),
     align: (x, y) => side(x) + if y == 0 { bottom } else { top },
-    inset: (x, _) => if is-own(x) { (left: if x > 1 and side(x) == left { 8pt } else { 3pt }, right: 3pt, y: 3.2pt) } else { 0pt },
+    inset: (x, _) => if is-own(x) { (left: if x > 1 and side(x) == left { 8pt } else { 3pt }, right: 3pt, y: padding) } else { 0pt },
     stroke: none,
-    fill: (x, y) => if is-own(x) and y > 0 and calc.even(y) { rgb("#F3F5F7") },
+    fill: (x, y) => if is-own(x) and y > 0 and calc.even(y) and it.bands == () { rgb("#F3F5F7") },
     table.header(
       rule(0.7pt),
       table.cell(align: top, block(height: 0pt, move(dy: -3pt, continued))),
@@ -110,32 +132,52 @@
   text(size: 9.5pt, weight: "bold", words(it.caption))
 })
 
+#let contained(file, alt, width, height) = context {
+  let is-wide = measure(image(file, height: height)).width > width
+  image(file, alt: alt, ..if is-wide { (width: width) } else { (height: height) })
+}
+
 #let photos(it) = for pair in it.pictures.chunks(2) {
   block(breakable: false, above: 1em, grid(
     columns: (1fr, 1fr), column-gutter: 1.5em, row-gutter: 0.6em,
-    ..pair.map(each => box(height: 55mm, align(bottom, layout(room => {
-      let size = measure(image(each.file, height: room.height))
-      let fitted = if size.width > room.width { (width: room.width) } else { (height: room.height) }
-      image(each.file, alt: each.caption, ..fitted)
-    })))),
+    ..pair.map(each => box(height: 55mm, align(bottom, contained(each.file, each.caption, 84mm, 55mm)))),
     ..([],) * (2 - pair.len()),
     ..pair.map(each => text(size: 9pt, words(each.caption, longest: 30))),
   ))
 }
 
-#let signatures(it) = block(breakable: false, above: 0.6em, grid(
-  columns: (auto, 3fr, 2fr, 3fr), column-gutter: 1.2em, row-gutter: 3pt,
-  ..it.roles.map(role => (
-    pad(top: 5mm, strong(role)),
-    ..it.blanks.map(_ => grid.cell(stroke: (bottom: 0.5pt + ink))[]),
-    [],
-    ..it.blanks.map(note),
-  )).flatten(),
-))
+// They end the first page. Findings that fill more than that are followed by the first chapter at once.
+#let signatures(it) = {
+  block(breakable: false, above: 1.4em, {
+    grid(
+      columns: (auto, 3fr, 2fr, 3fr), column-gutter: 1.2em, row-gutter: 3pt, align: bottom,
+      ..it.rows.map(((role, name, day)) => (
+        pad(top: 4mm, bottom: 3pt, strong(role)),
+        ..(name, day, "").map(value => grid.cell(stroke: (bottom: 0.5pt + ink), inset: (bottom: 3pt), words(value))),
+        [],
+        ..data.blanks.map(blank => text(size: 8pt, fill: muted, blank)),
+      )).flatten(),
+    )
+    note(it.reservation)
+    [#metadata(none) <signed>]
+  })
+  context if locate(<signed>).page() == 1 { pagebreak(weak: true) }
+}
 
+#if data.lab.name + data.lab.address != "" or data.lab.logo != none {
+  block(below: 1.8em, grid(
+    columns: (1fr, auto), column-gutter: 2em,
+    text(size: 13pt, weight: "bold", words(data.lab.name)) + linebreak() + note(data.lab.address),
+    if data.lab.logo != none { contained(data.lab.logo, "Logo", 55mm, 16mm) },
+  ))
+}
 #block(width: 100%, stroke: (bottom: 1.5pt + blue), inset: (bottom: 10pt), below: 1.2em, {
-  block(below: 0.9em, text(fill: blue, weight: "bold", tracking: 0.1em, "TEST REPORT"))
-  text(size: 21pt, weight: "bold", words(data.title))
+  block(below: 0.9em, width: 100%, {
+    text(fill: blue, weight: "bold", tracking: 0.06em, "TEST REPORT")
+    h(1fr)
+    if not data.is_draft { strong(data.identity) }
+  })
+  text(size: 19pt, weight: "bold", words(data.title))
 })
 
 #let shown = (
@@ -148,3 +190,4 @@
   Signatures: signatures,
 )
 #for it in data.blocks { shown.at(it.type)(it) }
+#place(dy: 1.2em, block(width: 100%, align(center, note("— " + data.end + " —"))))

@@ -1,123 +1,202 @@
-"""Saved analyses in a report, and their figures as files. Nothing is run again."""
+"""Saved analyses in a report, in words for a reader outside the lab. Nothing is run again."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
-from labdb.core.checks import SIMULATED, Check, warnings_of
+from labdb.core.checks import NEXT_STEP, SIMULATED, Check, without
 from labdb.core.errors import InputError, quoted
 from labdb.core.names import sql_name
 from labdb.core.result import Section
-from labdb.core.table import Table
-from labdb.core.wording import counted
+from labdb.core.wording import counted, listed
 from labdb.db.database import Database
-from labdb.db.studies import StudyRecord
-from labdb.reporting.documents.content import Block, Drawing, Heading, Paragraph, cut_note
+from labdb.reporting.documents.content import Block, Drawing, Heading, Paragraph
 from labdb.reporting.documents.grids import grids
 from labdb.reporting.figure_files import figure_file, figure_svg
-from labdb.workflows.saved import keeping
+from labdb.workflows.reports.contents import Contents, filter_words, names_other_rows
+from labdb.workflows.saved import first_release, keeping
 from labdb.workflows.saved.results import SavedAnalysis
 
-_MOST_ANALYSES = 20
-_MOST_FIGURES = 4
-_MOST_FINDINGS = 4
+_PLOT = "plot"
+_MOST_FIGURES = 5
 _NAME = re.compile(r"(\w+_\w+)( \[)?", re.ASCII)
 _OUTCOMES = {"pass": "passed", "not_testable": "not testable"}
+_OUT_OF_DATE = "The data have changed since this was saved. It is not the result of the data in this report."
 
 
-def chosen(database: Database, study: StudyRecord, names: Sequence[str] | None) -> list[SavedAnalysis]:
-    if names is None:
-        return keeping.saved_analyses(database, study.name)[::-1]
-    return [keeping.find(database, study.name, name) for name in dict.fromkeys(names)]
+@dataclass(frozen=True)
+class Reported:
+    """A saved analysis, as one report may tell of it."""
+
+    saved: SavedAnalysis
+    contents: Contents
+
+    @property
+    def hides_filter(self) -> bool:
+        """Whether its own filter names what lies outside the report, such as another customer."""
+        return not self.contents.is_whole and names_other_rows(self.saved.settings["where"])
+
+    @property
+    def filter(self) -> str | None:
+        if self.hides_filter:
+            return filter_words(self.saved.settings["where"], self.contents)
+        return self.saved.filter
+
+    @property
+    def conditions(self) -> str:
+        """The method, and the data that it was given."""
+        saved, usage = self.saved, self.saved.usage
+        count = counted(
+            len({tuple(key) for key, _ in usage.rows}),
+            usage.noun,
+            "series" if usage.noun == "series" else None,
+        )
+        where = self.filter and f"Only where {self.filter}."
+        return self.worded(
+            " ".join(
+                filter(None, [f"{saved.recipe.entry.title}, from {count}.", where, saved.set_aside_note])
+            )
+        )
+
+    @property
+    def checks(self) -> list[Check]:
+        """Every page says already whether the data are simulated, and a part's report does not count other rows."""
+        left_out = (SIMULATED.name, NEXT_STEP)
+        return [
+            check
+            for check in self.saved.checks
+            if check.name not in left_out
+            and (self.contents.is_whole or (check.name, check.status) != ("rows used", "pass"))
+        ]
+
+    def worded(self, text: str, *, with_units: bool = False) -> str:
+        """A text without its advice, and with words for the SQL names by which its caller named columns."""
+
+        def label(found: re.Match[str]) -> str:
+            name, bracket = found.groups("")
+            if not (field := self.saved.table.fields.get(name)):
+                return found[0]
+            return field.header if with_units and not bracket else field.label + bracket
+
+        return _NAME.sub(label, first_release.impersonal(without(text, self.saved.advice)))
 
 
-def findings(saved: Sequence[SavedAnalysis]) -> list[Block]:
-    """For the first page: the verdicts that still hold."""
-    current = [each for each in saved if not each.out_of_date]
-    blocks: list[Block] = [Heading("Findings")] if current else []
-    for each in current[-_MOST_FINDINGS:]:
-        blocks += [Heading(each.name, 3), Paragraph(_in_words(each.table, each.verdict), "verdict")]
-        if each.set_aside_note:
-            blocks.append(Paragraph(each.set_aside_note, "note"))
-        if count := len(warnings_of(_checks(each))):
-            blocks.append(Paragraph(f"It has {counted(count, 'warning')}: see “Analyses”.", "note"))
-    return blocks + cut_note("last", _MOST_FINDINGS, len(current), "analyses")
-
-
-def _in_words(table: Table, text: str, *, with_units: bool = False) -> str:
-    """A result names columns as its caller did. A report has words for SQL names."""
-
-    def worded(found: re.Match[str]) -> str:
-        name, bracket = found.groups("")
-        if not (field := table.fields.get(name)):
-            return found[0]
-        return field.header if with_units and not bracket else field.label + bracket
-
-    return _NAME.sub(worded, text)
-
-
-def _checks(saved: SavedAnalysis) -> list[Check]:
-    """Every page says already whether the data are simulated."""
-    return [check for check in saved.checks if check.name != SIMULATED.name]
-
-
-def chapter(database: Database, saved: Sequence[SavedAnalysis], most_rows: int) -> list[Block]:
-    blocks: list[Block] = [Heading("Analyses")] if saved else []
-    blocks += cut_note("last", _MOST_ANALYSES, len(saved), "saved analyses")
-    for each in saved[-_MOST_ANALYSES:]:
-        blocks += _analysis(database, each, most_rows)
+def findings(analyses: Sequence[Reported]) -> list[Block]:
+    """For the first page: each verdict that still holds, with its conditions and its serious doubts."""
+    blocks: list[Block] = []
+    for each in analyses:
+        saved = each.saved
+        if saved.out_of_date or saved.method == _PLOT:
+            continue
+        finding = each.worded(saved.finding)
+        doubts = (each.worded(check.message) for check in saved.doubts)
+        blocks += [
+            Heading(saved.name, 3),
+            Paragraph(each.conditions, "conditions"),
+            Paragraph(finding, "verdict"),
+            *_warning([doubt for doubt in doubts if doubt not in finding]),
+        ]
     return blocks
 
 
-def _analysis(database: Database, saved: SavedAnalysis, most_rows: int) -> list[Block]:
-    blocks: list[Block] = [Heading(f"{saved.name} (out of date)" if saved.out_of_date else saved.name, 2)]
+def _warning(lines: Sequence[str]) -> list[Block]:
+    return [Paragraph("\n".join(dict.fromkeys(lines)), "warning")] if lines else []
+
+
+def chapters(database: Database, analyses: Sequence[Reported], most_rows: int) -> list[Block]:
+    """The figures that were saved, and then what stands behind each finding."""
+    plots: list[Block] = []
+    others: list[Block] = []
+    for each in analyses:
+        if each.saved.method == _PLOT:
+            plots += [*_warning([_OUT_OF_DATE] if each.saved.out_of_date else []), *_figures(database, each)]
+        else:
+            others += _analysis(database, each, most_rows)
+    titled = (("Figures", plots), ("Analyses", others))
+    return [block for title, blocks in titled if blocks for block in (Heading(title), *blocks)]
+
+
+def _analysis(database: Database, analysis: Reported, most_rows: int) -> list[Block]:
+    saved = analysis.saved
+    warnings = [check for check in analysis.checks if check.status == "warn"]
+    blocks: list[Block] = [
+        Heading(f"{saved.name} (out of date)" if saved.out_of_date else saved.name, 2),
+        Paragraph(analysis.conditions, "conditions"),
+    ]
     if saved.out_of_date:
-        caution = (
-            f"{saved.status} What follows is the result as it was saved, not that of the data in this report."
-        )
-        blocks += [Paragraph(saved.provenance, "note"), Paragraph(caution, "warning")]
-    else:
-        about = f"{saved.provenance} Its data are those of this report. {saved.set_aside_note}"
-        blocks.append(Paragraph(about.strip(), "note"))
-    worded = partial(_in_words, saved.table)
-    blocks.append(Paragraph(worded(saved.verdict), "verdict"))
-    checks = [
-        replace(check, name=worded(check.name), message=worded(check.message)) for check in _checks(saved)
-    ]
-    blocks += [
-        Paragraph(f"Warning ({check.name}): {check.message}", "warning")
-        for check in checks
-        if check.status == "warn"
-    ]
-    figures = list(keeping.figures(database, saved.study, saved.name).items())
-    name = f"{saved.name} (only where {saved.filter})" if saved.filter else saved.name
-    blocks += [
-        Drawing(f"{name}: {worded(title)}", figure_svg(spec)) for title, spec in figures[:_MOST_FIGURES]
-    ]
-    blocks += cut_note("first", _MOST_FIGURES, len(figures), "figures")
+        blocks += [Paragraph(_OUT_OF_DATE, "warning"), Paragraph(analysis.worded(saved.finding), "verdict")]
+    figures = _figures(database, analysis)
+    blocks += [*figures[:1], *_warning([analysis.worded(check.message) for check in warnings])]
     for section in saved.tables:
-        blocks += _section(section, saved.table, most_rows)
-    others = [
-        (check.name, _OUTCOMES[check.status], check.message) for check in checks if check.status != "warn"
-    ]
-    blocks += grids(
-        "Checks that gave no warning", pd.DataFrame(others, columns=["check", "outcome", "finding"])
-    )
-    return [*blocks, Paragraph(f"To run it again: {saved.command}", "code")]
+        blocks += _section(section, analysis, most_rows)
+    return blocks + figures[1:]
 
 
-def _section(section: Section, table: Table, most_rows: int) -> list[Block]:
-    worded = partial(_in_words, table, with_units=True)
+def _figures(database: Database, analysis: Reported) -> list[Block]:
+    saved = analysis.saved
+    figures = list(keeping.figures(database, saved.study, saved.name).items())
+    where = f", only where {analysis.filter}" if analysis.filter else ""
+    blocks: list[Block] = []
+    for title, spec in figures[:_MOST_FIGURES]:
+        if analysis.hides_filter:
+            spec.pop("title", None)
+        caption = saved.name if saved.method == _PLOT else f"{saved.name}: {analysis.worded(title)}"
+        blocks.append(Drawing(caption + where, figure_svg(_worded_figure(spec, analysis))))
+    return blocks
+
+
+def _worded_figure(part: Any, analysis: Reported, is_title: bool = False) -> Any:
+    """Vega-Lite, with its titles and notes for a reader."""
+    if isinstance(part, str) and is_title:
+        return analysis.worded(without(part, first_release.advice_in(part)), with_units=True)
+    if isinstance(part, list):
+        return [_worded_figure(each, analysis, is_title) for each in part]
+    if not isinstance(part, Mapping):
+        return part
+    return {
+        key: value
+        if key in ("data", "datasets")
+        else _worded_figure(value, analysis, is_title or key == "title")
+        for key, value in part.items()
+    }
+
+
+def _section(section: Section, analysis: Reported, most_rows: int) -> list[Block]:
+    def worded(cell: Any) -> Any:
+        return analysis.worded(cell, with_units=True) if isinstance(cell, str) else cell
+
     title = worded(section.title)
     if not isinstance(section.body, str):
-        rows = section.body.fillna("").map(lambda cell: worded(cell) if isinstance(cell, str) else cell)
-        return grids(title, rows.rename(columns=worded), most_rows=most_rows)
-    if not title:
-        return [Paragraph(_in_words(table, section.body), "note")]
-    return [Heading(title, 3), Paragraph(_in_words(table, section.body))]
+        return grids(title, section.body.fillna("").map(worded).rename(columns=worded), most_rows=most_rows)
+    if not (text := analysis.worded(section.body)):
+        return []
+    return [Heading(title, 3), Paragraph(text)] if title else [Paragraph(text, "note")]
+
+
+def appendix(analyses: Sequence[Reported], out_of_date: Sequence[SavedAnalysis]) -> list[Block]:
+    """Who saved each analysis, the checks that gave no warning, and the command that repeats it."""
+    blocks: list[Block] = []
+    for each in analyses:
+        rows = [
+            (each.worded(check.name), _OUTCOMES[check.status], each.worded(check.message))
+            for check in each.checks
+            if check.status != "warn"
+        ]
+        blocks += [
+            Heading(each.saved.name, 2),
+            Paragraph(each.saved.provenance, "conditions"),
+            *([] if each.hides_filter else [Paragraph(each.saved.command, "code")]),
+            *grids(
+                "Checks that gave no warning", pd.DataFrame(rows, columns=["check", "outcome", "finding"])
+            ),
+        ]
+    if out_of_date:
+        names = listed((quoted(each.name) for each in out_of_date), most=20)
+        blocks.append(Paragraph(f"Not reported, as out of date since the data changed: {names}."))
+    return [Heading("Record of the analyses", is_appendix=True), *blocks] if blocks else []
 
 
 def figure_files(database: Database, study: str, name: str, format: str) -> dict[str, bytes]:

@@ -9,9 +9,9 @@ import pandas as pd
 import sqlalchemy as sa
 
 from labdb.analyses.common.saved import name_among
-from labdb.core.dataset import matching_rows
+from labdb.core.dataset import filter_in_words, matching_rows
 from labdb.core.errors import InputError
-from labdb.core.filters import Filter
+from labdb.core.filters import Filter, split_key
 from labdb.core.table import Table
 from labdb.core.wording import exact
 from labdb.db import analyses, sources, studies, tables
@@ -76,6 +76,27 @@ def _filtered(parts: list[Table], where: Filter) -> list[Table]:
     if refusals:
         raise refusals[0]
     raise InputError("No row meets all of the report's conditions. Widen them.", code="no rows")
+
+
+def names_other_rows(where: Filter) -> bool:
+    """Whether a filter chooses its rows by naming the others."""
+    return any(split_key(key)[1] == "!=" for key in where)
+
+
+def filter_words(where: Filter, contents: Contents) -> str:
+    """A filter in words that name nothing outside the report: `≠` is told by the levels that it leaves."""
+    table = next(each for each in (contents.tests, contents.summaries, contents.untested) if len(each.frame))
+    told: Filter = {}
+    for key, values in where.items():
+        name, comparison = split_key(key)
+        if not (field := table.find(name)):
+            continue  # It is empty in every row.
+        if comparison == "!=":
+            levels = table.levels(field)
+            told[field.name] = [*levels.cat.categories, *([""] if levels.hasnans else [])]
+        else:
+            told.setdefault(key, values)
+    return filter_in_words(told, table) or "the chosen columns are empty"
 
 
 def _without_notes(table: Table) -> Table:

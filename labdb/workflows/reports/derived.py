@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import pandas as pd
 
 from labdb.analyses.common.cautions import names_by_remark
-from labdb.core.checks import warnings_of
+from labdb.core.checks import Check, without
 from labdb.core.wording import counted, exact, listed
 from labdb.methods.liquids import SET_USED
 from labdb.reporting.documents.content import Block, Heading, Paragraph
 from labdb.reporting.documents.grids import grids
 from labdb.workflows.evaluation.results import Evaluation
+from labdb.workflows.saved import first_release
 
 
 def section(evaluations: Sequence[Evaluation], most_rows: int) -> list[Block]:
@@ -36,7 +37,11 @@ def section(evaluations: Sequence[Evaluation], most_rows: int) -> list[Block]:
 def _warnings(evaluation: Evaluation) -> Iterator[str]:
     if evaluation.out_of_date:
         yield "Out of date: the method or the test's data have changed since these values were derived."
-    yield from warnings_of(evaluation.checks)
+    yield from (_statement(check) for check in evaluation.checks if check.status == "warn")
+
+
+def _statement(check: Check) -> str:
+    return without(check.message, check.advice or first_release.advice_in(check.message))
 
 
 def _remarks(evaluation: Evaluation) -> Iterator[str]:
@@ -52,7 +57,7 @@ def _remarks(evaluation: Evaluation) -> Iterator[str]:
         elif value.value is None and value.reason:
             lacking.setdefault(value.reason, []).append(value.label)
     yield from (f"No {listed(labels, 'or')}. {reason}" for reason, labels in lacking.items())
-    yield from (check.message for check in evaluation.checks if check.status == "not_testable")
+    yield from (_statement(check) for check in evaluation.checks if check.status == "not_testable")
 
 
 def _by_text(

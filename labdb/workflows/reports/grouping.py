@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from labdb.analyses.anova.verdict import BASELINES
 from labdb.analyses.common import defaults
 from labdb.analyses.common.ranking import Rank, rank, ranked
 from labdb.analyses.common.sizes import as_set, with_found_levels
@@ -14,6 +15,7 @@ from labdb.catalogue import KINDS, Kind
 from labdb.catalogue.failure_modes import is_share
 from labdb.core.dataset import BLANK_LEVEL, valid_rows
 from labdb.core.fields import Field
+from labdb.core.names import match_key
 from labdb.core.table import Table
 from labdb.db.tables import TRACE_NAMES
 from labdb.reporting.documents.grids import rounded
@@ -107,11 +109,16 @@ def filled(table: Table, rows: "pd.Series[bool]") -> Table:
 
 
 def group_numbers(table: Table, keys: Sequence[str]) -> "pd.Series[int]":
-    """Each row's group, counted in the order of the levels. An empty cell is a level too."""
+    """Each row's group, counted in the order of the levels, a baseline first. An empty cell is a level too."""
     if not keys:
         return pd.Series(0, table.frame.index)
-    codes = pd.DataFrame({name: table.levels(table.fields[name]).cat.codes for name in keys})
+    codes = pd.DataFrame({name: _places(table.levels(table.fields[name])) for name in keys})
     return codes.groupby(list(keys)).ngroup()
+
+
+def _places(levels: "pd.Series[str]") -> "pd.Series[int]":
+    order = sorted(levels.cat.categories, key=lambda level: match_key(level) not in BASELINES)
+    return levels.cat.reorder_categories(order).cat.codes
 
 
 def group_names(table: Table, keys: Sequence[str]) -> "pd.Series[Any]":

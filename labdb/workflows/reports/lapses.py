@@ -8,7 +8,7 @@ from labdb.catalogue.registers import EQUIPMENT, LOTS
 from labdb.core.table import Table
 from labdb.db.studies import StudyRecord
 from labdb.db.tracing import Scope
-from labdb.reporting.documents.content import Block, Heading
+from labdb.reporting.documents.content import Block
 from labdb.reporting.documents.grids import grids
 from labdb.workflows.registers.lapses import Uses, uses_in
 
@@ -22,22 +22,22 @@ def in_report(connection: sa.Connection, study: StudyRecord, tests: Table, untes
     return Uses({LOTS: lots[is_counted], EQUIPMENT: equipment[equipment["test_id"].isin(counted["test_id"])]})
 
 
-def chapter(lapses: Uses, most_rows: int) -> list[Block]:
+def tables(lapses: Uses, most_rows: int) -> list[Block]:
     lots, equipment = lapses.rows[LOTS], lapses.rows[EQUIPMENT]
     tests = [
-        f"{KINDS[kind].title.lower()} {repeat}" for kind, repeat in equipment[["kind", "repeat"]].to_numpy()
+        KINDS[kind].title.lower() + (f" {repeat}" if repeat > 1 else "")
+        for kind, repeat in equipment[["kind", "repeat"]].to_numpy()
     ]
     of_lots = lots[["specimen", "lot", "product", "bonded_on", "expiry"]]
     of_tests = equipment.assign(test=tests)[
         ["specimen", "test", "equipment", "certificate", "tested_at", "due"]
     ]
-    blocks = [
+    return [
         *grids(
             "Specimens that were bonded after their lot had expired", _headed(of_lots), most_rows=most_rows
         ),
         *grids("Tests outside their equipment's calibration", _headed(of_tests), most_rows=most_rows),
     ]
-    return [Heading("Expired lots and calibrations"), *blocks] if blocks else []
 
 
 def _headed(rows: pd.DataFrame) -> pd.DataFrame:

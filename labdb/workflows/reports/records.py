@@ -1,26 +1,36 @@
 """The parts of a report that account for the data: what is left out, what was changed, and where it came from."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 import pandas as pd
 
 from labdb.catalogue import KINDS
+from labdb.core.filters import split_key
 from labdb.core.table import Table
-from labdb.core.wording import counted, exact
+from labdb.core.version import __version__
+from labdb.core.wording import exact
+from labdb.db import sources
+from labdb.db.database import Database
 from labdb.db.sources import SourceFileRecord
 from labdb.reporting.documents.content import Block, Heading, Paragraph
 from labdb.reporting.documents.grids import grids
+from labdb.workflows import history
 from labdb.workflows.history import is_echo, local_time
+from labdb.workflows.reports import lapses
+from labdb.workflows.reports.contents import Contents
 from labdb.workflows.reports.grouping import BOOKKEEPING, filled
+from labdb.workflows.reports.options import ReportOptions
 from labdb.workflows.reports.results import common
 
 # These describe or guard a study, and change none of its data.
 _ABOUT_THE_STUDY = ("title", "description", "credit", "locked", "archived")
+_MOST_TOLD_SINGLY = 12
 
 
 def untested(tests: Table, specimens: Table, most_rows: int) -> list[Block]:
     planned = filled(tests, tests.frame["status"] == "planned")
-    waiting = filled(specimens, ~specimens.frame["specimen"].isin(tests.frame["specimen"].unique()))
+    waiting = filled(specimens, specimens.frame["specimen"].notna())
     blocks: list[Block] = []
     for caption, table in (("Planned tests", planned), ("Specimens with no test", waiting)):
         if len(table.frame):
@@ -32,28 +42,55 @@ def untested(tests: Table, specimens: Table, most_rows: int) -> list[Block]:
     return [Heading("Not yet tested"), *blocks] if blocks else []
 
 
-def traceability(
-    tests: Table, changes: pd.DataFrame, files: Sequence[SourceFileRecord], most_rows: int
-) -> list[Block]:
-    excluded = filled(tests, tests.frame["status"] == "excluded")
-    sentences = []
-    if count := len(excluded.frame) and excluded.frame["test_id"].nunique():
-        sentences.append(
-            f"{counted(count, 'test is', 'tests are')} left out of the statistics and figures of results."
-        )
-    elif len(tests.frame):
+def deviations(contents: Contents, most_rows: int) -> list[Block]:
+    """The lapses, and the tests that were excluded."""
+    excluded = filled(contents.tests, contents.tests.frame["status"] == "excluded")
+    blocks = [*lapses.tables(contents.lapses, most_rows), *_exclusions(excluded, most_rows)]
+    return [Heading("Deviations and exclusions"), *blocks] if blocks else []
+
+
+def traceability(database: Database, contents: Contents, options: ReportOptions) -> list[Block]:
+    study, tests = contents.study, contents.tests
+    changes = corrections_in(history.changes_with_imports(database, study.name, in_full=True), tests)
+    changes = _own_changes(changes, contents, options)
+    with database.snapshot() as connection:
+        files = sources.source_files(connection, study)
+    if not contents.is_whole:
+        own = {name for each in (tests, contents.untested) for name in each.frame.get("source_file", ())}
+        files = [each for each in files if each.file_name in own]
+    made = f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}"
+    sentences = [f"This report was made from the study {study.name} on {made}, with labdb {__version__}."]
+    if len(tests.frame) and not (tests.frame["status"] == "excluded").any():
         sentences.append("No test was excluded.")
-    if changes.empty:
-        sentences.append("No value has been changed since it was imported.")
+    if changes.empty and (contents.is_whole or contents.summaries.frame.empty):
+        sentences.append("No reported value has been changed since it was imported.")
     if files:
-        sentences.append("labdb keeps the original files, which their SHA-256 checksums identify.")
+        sentences.append("The laboratory keeps the original files, which their SHA-256 checksums identify.")
     return [
-        Heading("Traceability"),
+        Heading("Traceability", is_appendix=True),
         Paragraph(" ".join(sentences), "lead"),
-        *_exclusions(excluded, most_rows),
-        *_corrections(changes, tests, most_rows),
-        *_files(files, most_rows),
+        *_corrections(changes, tests, options.max_rows),
+        *_files([*files, *contents.photos], options.max_rows),
     ]
+
+
+def _own_changes(changes: pd.DataFrame, contents: Contents, options: ReportOptions) -> pd.DataFrame:
+    """Without those of private notes or of other rows, and without the name of a part that a row has left."""
+    if not options.notes:
+        changes = changes[changes["what"] != "notes"]
+    if contents.is_whole:
+        return changes
+    tests = contents.tests.frame
+    own = set(zip(tests["specimen"], tests["kind"] + " " + tests["repeat"].astype("str"), strict=True))
+    codes = {*tests["specimen"], *contents.untested.frame["specimen"]}
+    is_own = [
+        code in codes if pd.isna(test) else (code, test) in own
+        for code, test in zip(changes["specimen"], changes["test"], strict=True)
+    ]
+    changes = changes[pd.Series(is_own, changes.index, bool)]
+    columns = (contents.tests.find(split_key(key)[0]) for key in options.where)
+    names = changes["what"].isin(["study", *(each.name for each in columns if each and each.type == "text")])
+    return changes.assign(old=changes["old"].mask(names & changes["old"].notna(), "another"))
 
 
 def _exclusions(table: Table, most_rows: int) -> list[Block]:
@@ -65,13 +102,15 @@ def _exclusions(table: Table, most_rows: int) -> list[Block]:
     outcomes = [name for kind in kinds if not kind.has_readings for name in kind.outcomes[:1]]
     names = [name for name in dict.fromkeys(["specimen", "series", *outcomes, "runout"]) if name in frame]
     rows = table.headed(names).loc[frame.index]
-    rows.insert(
-        1,
-        "test",
-        frame["kind"].map(lambda name: KINDS[name].title.lower()) + " " + frame["repeat"].astype("str"),
-    )
+    repeats = (" " + frame["repeat"].astype("str")).where(frame["repeat"] > 1, "")
+    rows.insert(1, "test", frame["kind"].map(lambda name: KINDS[name].title.lower()) + repeats)
     rows["reason"] = frame.get("exclusion_reason")
-    blocks = grids("Excluded tests", rows, most_rows=most_rows)
+    blocks = grids(
+        "Excluded tests",
+        rows,
+        most_rows=most_rows,
+        note="They are in none of the statistics and figures of results.",
+    )
     if len(rows) <= most_rows:
         return blocks
     reasons = rows.iloc[:, -1].value_counts().rename_axis("reason").reset_index(name="tests")
@@ -113,13 +152,29 @@ def _corrections(changes: pd.DataFrame, tests: Table, most_rows: int) -> list[Bl
                 f"{when:%Y-%m-%d %H:%M}\n{who}" for when, who in changes[["when", "who"]].to_numpy()
             ],
             "specimen": changes["specimen"].where(
-                is_plain, changes["specimen"].astype("str") + ", " + changes["test"].astype("str")
+                is_plain,
+                changes["specimen"].astype("str")
+                + ", "
+                + changes["test"].astype("str").str.replace("_", " "),
             ),
-            "what": changes["what"].map(lambda name: headers.get(name, name)),
+            "what": changes["what"].map(lambda name: headers.get(name, name.replace("_", " "))),
             **{name: changes[name] for name in ("old", "new", "reason")},
         }
     )
-    return grids("Changes since import, newest first", rows, keys=2, most_rows=most_rows)
+    return grids("Changes since import, newest first", _summed_up(rows), keys=2, most_rows=most_rows)
+
+
+def _summed_up(rows: pd.DataFrame) -> pd.DataFrame:
+    """One row for a change that was made to many specimens at once."""
+    alike = rows.groupby(["when and who", "what", "reason"], sort=False, dropna=False)
+    sizes = alike["what"].transform("size")
+    is_many = sizes > _MOST_TOLD_SINGLY
+    summed = {
+        name: rows[name].mask(is_many & (alike[name].transform("nunique", dropna=False) > 1), "various")
+        for name in ("old", "new")
+    }
+    summed["specimen"] = rows["specimen"].mask(is_many, sizes.astype("str") + " values")
+    return rows.assign(**summed)[~is_many | (alike.cumcount() == 0)]
 
 
 def _files(found: Sequence[SourceFileRecord], most_rows: int) -> list[Block]:

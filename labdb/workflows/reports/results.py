@@ -11,13 +11,14 @@ from labdb.catalogue.failure_modes import MODES
 from labdb.core.table import Table
 from labdb.core.wording import counted, natural_order
 from labdb.reporting.documents.content import Block, Facts, Heading, Paragraph
-from labdb.reporting.documents.grids import cells, grids
+from labdb.reporting.documents.grids import cells, fits, grids
 from labdb.workflows.reports import figures
 from labdb.workflows.reports.grouping import Tests, group_numbers
 
 # Readings are many, and each says little.
 _ROWS_FOR_A_READING = 3
 _MOST_LEVELS = 8
+_ROWS_IN_A_BAND, _LONGEST_BAND = 3, 110
 
 
 def beside_levels(
@@ -100,12 +101,12 @@ def single_results(tests: Tests, most_rows: int) -> list[Block]:
         [*identity, *keys, *(name for name in varying if name not in records), *results, *records]
     )
     table = replace(table, frame=frame.assign(**{name: tests.for_reading(frame[name]) for name in results}))
-    blocks = grids(
-        "Single results" if results else "The tests",
-        table.headed(names),
-        keys=len(identity),
-        most_rows=most_rows,
-    )
+    caption = "Single results" if results else "The tests"
+    if fits(table.headed(names).head(most_rows)) or not has_repeats(table, keys):
+        blocks = grids(caption, table.headed(names), keys=len(identity), most_rows=most_rows)
+    else:
+        rows, bands = _in_bands(table, list(names), keys, varying)
+        blocks = grids(caption, rows, keys=len(identity), most_rows=most_rows, bands=bands)
     if "notes" in frame:
         noted = table.headed([*identity, "notes"])[frame["notes"].notna()]
         if len(noted) == len(frame) > 1 and frame["notes"].nunique() == 1:
@@ -115,11 +116,48 @@ def single_results(tests: Tests, most_rows: int) -> list[Block]:
         return blocks
     if len(tests.frame) * _ROWS_FOR_A_READING > most_rows:
         count = counted(len(tests.frame), "single reading")
-        return [*blocks, Paragraph(f"The {count} are not listed. The study's export holds them.", "note")]
+        return [*blocks, Paragraph(f"The {count} are not listed.", "note")]
     names = dict.fromkeys([*identity, "reading", *tests.of_readings])
     return blocks + grids(
         "Single readings", tests.table.headed(names), keys=len(identity) + 1, most_rows=most_rows
     )
+
+
+def _in_bands(
+    table: Table, names: Sequence[str], keys: Sequence[str], conditions: Sequence[str]
+) -> tuple[pd.DataFrame, list[str]]:
+    """The rows by group, and for each a line of what it shares with its neighbours, which saves those columns.
+
+    A group is split further where a condition, such as the panel, decides several others.
+    """
+
+    def banded(by: Sequence[str]) -> tuple[list[str], "pd.Series[int]"]:
+        groups = group_numbers(table, by)
+        most = table.frame[list(conditions)].groupby(groups).nunique(dropna=False).max()
+        return list(dict.fromkeys([*by, *(name for name in conditions if most[name] == 1)])), groups
+
+    ways = [banded(keys)]
+    for name in conditions:
+        shared, groups = banded([*keys, name])
+        if len(shared) > len(ways[0][0]) + 1 and groups.nunique() * _ROWS_IN_A_BAND <= len(groups):
+            ways.append((shared, groups))
+    shared, groups = max(ways, key=lambda way: len(way[0]))
+    table = replace(table, frame=table.frame.loc[groups.sort_values(kind="stable").index])
+    told = [
+        [
+            f"{field.label}: {level} {field.unit or ''}".strip() if pd.notna(level) else ""
+            for level in table.levels(field)
+        ]
+        for field in (table.as_measured(table.fields[name]) for name in shared)
+    ]
+    bands = [_band([column[at] for column in told], len(keys)) for at in range(len(groups))]
+    return table.headed(name for name in names if name not in shared), bands
+
+
+def _band(facts: Sequence[str], keys: int) -> str:
+    """On one line, or with the group on a line of its own."""
+    lines = [line for part in (facts[:keys], facts[keys:]) if (line := " · ".join(filter(None, part)))]
+    return ("\n" if sum(map(len, lines)) > _LONGEST_BAND else " · ").join(lines)
 
 
 def terms(tests: Tests) -> list[Block]:

@@ -22,23 +22,20 @@ _MOST_OUTCOMES = 6
 _LEGEND = "Valid tests only. SD is the sample standard deviation (n − 1), and CV is SD over the mean."
 _RUNOUTS = (
     "A run-out was stopped unbroken, so its life is only known to be longer. Min and max are of "
-    "failures. A group with run-outs has no mean here, as any mean would understate its life: "
-    "that takes a fatigue analysis."
+    "failures. A group with run-outs has no mean here, as any mean would understate its life."
 )
 
 
 def statistics(tests: Tests, most_rows: int) -> list[Block]:
     quantities = [name for name in tests.results if tests.field(name).is_numeric]
-    found = {name: rows for name in quantities[:_MOST_QUANTITIES] if len(rows := _by_group(tests, name))}
+    found = {name: rows for name in quantities[:_MOST_QUANTITIES] if len(rows := by_group(tests, name))}
     if not found:
         return [Paragraph("No test was repeated under the same conditions, so there are no statistics.")]
     tables: list[tuple[str, pd.DataFrame, int]] = []
     alike = [
         name
         for name, rows in found.items()
-        if len(rows) <= _FEW_GROUPS
-        and name not in tests.of_readings
-        and not _ran_out(tests.table, name).any()
+        if len(rows) <= _FEW_GROUPS and name not in tests.of_readings and not ran_out(tests.table, name).any()
     ]
     if len(alike) > 1:
         stacked = pd.concat(_under(tests.field(name).header, found.pop(name)) for name in alike)
@@ -78,7 +75,7 @@ def _legend(tests: Tests, left_out: list[str]) -> str:
                 f"Where no {key.label} is recorded, it is the size round which the measured ones lie."
             )
     sentences += _planned_groups(tests.per_test)
-    if _ran_out(tests.table, "cycles").any():
+    if ran_out(tests.table, "cycles").any():
         sentences.append(_RUNOUTS)
     if left_out:
         sentences.append(
@@ -97,21 +94,21 @@ def _planned_groups(table: Table) -> list[str]:
     ]
 
 
-def _ran_out(table: Table, name: str) -> "pd.Series[bool]":
+def ran_out(table: Table, name: str) -> "pd.Series[bool]":
     if name == "cycles" and "runout" in table.frame:
         return table.frame["runout"].fillna(False).astype(bool)
     return pd.Series(False, table.frame.index)
 
 
-def _by_group(tests: Tests, name: str) -> pd.DataFrame:
-    """Empty where no group has two values."""
+def by_group(tests: Tests, name: str) -> pd.DataFrame:
+    """The statistics of one column, after each group's levels. Empty where no group has two values."""
     is_of_readings = name in tests.of_readings
     table, keys = tests.rows_of(name)
     table = replace(table, frame=table.frame.dropna(subset=name))
     if not has_repeats(table, keys):
         return pd.DataFrame()
     groups, values = group_numbers(table, keys), table.frame[name].astype(float)
-    described = _described(values, groups, _ran_out(table, name), decimals(tests.for_reading(values)))
+    described = _described(values, groups, ran_out(table, name), decimals(tests.for_reading(values)))
     if is_of_readings:
         described = described.rename(columns={"n": "readings"})
         described.insert(0, "tests", table.frame["test_id"].groupby(groups).nunique())
@@ -119,16 +116,16 @@ def _by_group(tests: Tests, name: str) -> pd.DataFrame:
 
 
 def _described(
-    values: "pd.Series[float]", groups: "pd.Series[int]", ran_out: "pd.Series[bool]", own_places: int | None
+    values: "pd.Series[float]", groups: "pd.Series[int]", stopped: "pd.Series[bool]", own_places: int | None
 ) -> pd.DataFrame:
-    found = values.mask(ran_out).groupby(groups).agg(["count", "mean", "std", "min", "max"])
-    runouts = ran_out.groupby(groups).sum()
+    found = values.mask(stopped).groupby(groups).agg(["count", "mean", "std", "min", "max"])
+    runouts = stopped.groupby(groups).sum()
     mean, sd = found["mean"].mask(runouts > 0), found["std"].mask(runouts > 0)
     # Scatter as a share of the mean says nothing of a quantity that takes both signs.
     variation = (100 * sd / mean.abs()).where((found["min"] > 0) | (found["max"] < 0))
     places = _places(mean, sd)
     columns: dict[str, Any] = (
-        {"failures": found["count"], "run-outs": runouts} if ran_out.any() else {"n": found["count"]}
+        {"failures": found["count"], "run-outs": runouts} if stopped.any() else {"n": found["count"]}
     )
     columns |= {
         "mean": numbers(mean, places),

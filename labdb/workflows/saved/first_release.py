@@ -66,6 +66,11 @@ _PATTERNS = (
 _ADVICE = re.compile("|".join([*map(re.escape, (*_SENTENCES, *_CLAUSES)), *_PATTERNS]))
 
 
+def impersonal(text: str) -> str:
+    """A text without the one doubt that spoke to the analyst as "you"."""
+    return text.replace("What you asked for", "The prediction")
+
+
 def advice_in(text: str) -> tuple[str, ...]:
     """The passages of a text by labdb 0.1 that speak to the analyst."""
     return tuple(found[0] for found in _ADVICE.finditer(text))
