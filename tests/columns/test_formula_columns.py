@@ -54,7 +54,7 @@ def test_it_follows_corrections_and_is_everywhere(lab, database, study, added, t
     assert studies.excerpt(database, study, {NAME: [208]}, 10).frame["specimen"].tolist() == ["P1-2"]
     assert sorted(studies.distinct_values(database, study, NAME).frame[NAME]) == [208, 250, 300, 320]
     lab.report(study, tmp_path / "report.html")
-    assert "The formula failure_load_n / width_mm" in (tmp_path / "report.html").read_text("utf-8")
+    assert "The formula failure load [N] / width [mm]" in (tmp_path / "report.html").read_text("utf-8")
     assert f"Added {NAME} = failure_load_n / width_mm." in lab.history(study)["new"].tolist()
 
 

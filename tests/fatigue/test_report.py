@@ -21,4 +21,4 @@ def test_a_report_gives_the_verdict_with_its_filter(lab, cli, tmp_path, method, 
     assert cli("report", "tests", "--output", tmp_path / "report.html").status == 0
     assert saved.result["filter"] == "joint = hybrid"
     report = " ".join((tmp_path / "report.html").read_text("utf-8").split())
-    assert " ".join(escape(saved.result["verdict"]).split()) in report
+    assert " ".join(escape(f"Only where joint = hybrid. {saved.finding}").split()) in report

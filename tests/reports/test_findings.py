@@ -25,8 +25,8 @@ def lap(lab):
 def test_a_finding_names_its_filter_and_data(read, lap):
     lap("Basis", "basis", response="failure_load_n", factors="joint", where="overlap_mm=25")
     report = read("lap")
-    assert "from 16 tests. Only where overlap = 25 mm." in report.first_page
-    assert "6651 N" in report.first_page
+    assert "from 16 tests." in report.first_page
+    assert "Only where overlap = 25 mm. For joint = bonded: B-estimate 6651 N" in report.first_page
     assert not re.search(rf"{FOR_THE_ANALYST}|failure_load_n|overlap_mm|passed|[0-9a-f]{{64}}", report.body)
     assert "labdb basis lap" in report.text
 

@@ -49,7 +49,7 @@ def test_nothing_of_another_customer_is_printed(read, lab, write, tmp_path, wher
     lab.save_analysis("s", "Both", "anova", response="failure load", factors="client")
     lab.save_analysis("s", "Ours", "describe", response="failure load", where=where)
     report = read("s", where=where)
-    assert [word for word in ("Zenith", "777", "M2", "2026-03-05", "Both") if word in report.body] == []
+    assert [word for word in ("Zenith", "7800", "M2", "2026-03-05", "Both") if word in report.body] == []
     assert "Zenith" not in repr(report.blocks)
     assert (report.document.analyses, report.of(Photos)) == (["Ours"], [])
     assert report.facts["Covers"] == "Only where client = Acme"

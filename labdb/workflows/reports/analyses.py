@@ -1,6 +1,5 @@
 """Saved analyses in a report, in words for a reader outside the lab. Nothing is run again."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,19 +9,19 @@ import pandas as pd
 from labdb.core.checks import NEXT_STEP, SIMULATED, Check, without
 from labdb.core.errors import InputError, quoted
 from labdb.core.names import sql_name
-from labdb.core.result import Section
+from labdb.core.result import Section, only_where
 from labdb.core.wording import counted, listed
 from labdb.db.database import Database
 from labdb.reporting.documents.content import Block, Drawing, Heading, Paragraph
 from labdb.reporting.documents.grids import grids
 from labdb.reporting.figure_files import figure_file, figure_svg
 from labdb.workflows.reports.contents import Contents, filter_words, names_other_rows
+from labdb.workflows.reports.names import in_words
 from labdb.workflows.saved import first_release, keeping
 from labdb.workflows.saved.results import SavedAnalysis
 
 _PLOT = "plot"
 _MOST_FIGURES = 5
-_NAME = re.compile(r"(\w+_\w+)( \[)?", re.ASCII)
 _OUTCOMES = {"pass": "passed", "not_testable": "not testable"}
 _OUT_OF_DATE = "The data have changed since this was saved. It is not the result of the data in this report."
 
@@ -54,12 +53,11 @@ class Reported:
             usage.noun,
             "series" if usage.noun == "series" else None,
         )
-        where = self.filter and f"Only where {self.filter}."
-        return self.worded(
-            " ".join(
-                filter(None, [f"{saved.recipe.entry.title}, from {count}.", where, saved.set_aside_note])
-            )
-        )
+        return f"{saved.recipe.entry.title}, from {count}. {saved.set_aside_note}".strip()
+
+    @property
+    def finding(self) -> str:
+        return self.worded(only_where(self.filter, self.saved.finding))
 
     @property
     def checks(self) -> list[Check]:
@@ -74,14 +72,8 @@ class Reported:
 
     def worded(self, text: str, *, with_units: bool = False) -> str:
         """A text without its advice, and with words for the SQL names by which its caller named columns."""
-
-        def label(found: re.Match[str]) -> str:
-            name, bracket = found.groups("")
-            if not (field := self.saved.table.fields.get(name)):
-                return found[0]
-            return field.header if with_units and not bracket else field.label + bracket
-
-        return _NAME.sub(label, first_release.impersonal(without(text, self.saved.advice)))
+        stated = first_release.impersonal(without(text, self.saved.advice))
+        return in_words(self.saved.table, stated, with_units=with_units)
 
 
 def findings(analyses: Sequence[Reported]) -> list[Block]:
@@ -91,13 +83,12 @@ def findings(analyses: Sequence[Reported]) -> list[Block]:
         saved = each.saved
         if saved.out_of_date or saved.method == _PLOT:
             continue
-        finding = each.worded(saved.finding)
         doubts = (each.worded(check.message) for check in saved.doubts)
         blocks += [
             Heading(saved.name, 3),
             Paragraph(each.conditions, "conditions"),
-            Paragraph(finding, "verdict"),
-            *_warning([doubt for doubt in doubts if doubt not in finding]),
+            Paragraph(each.finding, "verdict"),
+            *_warning([doubt for doubt in doubts if doubt not in each.finding]),
         ]
     return blocks
 
@@ -124,10 +115,10 @@ def _analysis(database: Database, analysis: Reported, most_rows: int) -> list[Bl
     warnings = [check for check in analysis.checks if check.status == "warn"]
     blocks: list[Block] = [
         Heading(f"{saved.name} (out of date)" if saved.out_of_date else saved.name, 2),
-        Paragraph(analysis.conditions, "conditions"),
+        Paragraph(analysis.worded(only_where(analysis.filter, analysis.conditions)), "conditions"),
     ]
     if saved.out_of_date:
-        blocks += [Paragraph(_OUT_OF_DATE, "warning"), Paragraph(analysis.worded(saved.finding), "verdict")]
+        blocks += [Paragraph(_OUT_OF_DATE, "warning"), Paragraph(analysis.finding, "verdict")]
     figures = _figures(database, analysis)
     blocks += [*figures[:1], *_warning([analysis.worded(check.message) for check in warnings])]
     for section in saved.tables:
@@ -138,13 +129,13 @@ def _analysis(database: Database, analysis: Reported, most_rows: int) -> list[Bl
 def _figures(database: Database, analysis: Reported) -> list[Block]:
     saved = analysis.saved
     figures = list(keeping.figures(database, saved.study, saved.name).items())
-    where = f", only where {analysis.filter}" if analysis.filter else ""
+    name = f"{saved.name} (only where {analysis.filter})" if analysis.filter else saved.name
     blocks: list[Block] = []
     for title, spec in figures[:_MOST_FIGURES]:
         if analysis.hides_filter:
             spec.pop("title", None)
-        caption = saved.name if saved.method == _PLOT else f"{saved.name}: {analysis.worded(title)}"
-        blocks.append(Drawing(caption + where, figure_svg(_worded_figure(spec, analysis))))
+        caption = name if saved.method == _PLOT else f"{name}: {analysis.worded(title)}"
+        blocks.append(Drawing(caption, figure_svg(_worded_figure(spec, analysis))))
     return blocks
 
 

@@ -14,6 +14,7 @@ from labdb.reporting.documents.content import Block, Facts, Heading, Paragraph
 from labdb.reporting.documents.grids import cells, fits, grids
 from labdb.workflows.reports import figures
 from labdb.workflows.reports.grouping import Tests, group_numbers
+from labdb.workflows.reports.names import in_words
 
 # Readings are many, and each says little.
 _ROWS_FOR_A_READING = 3
@@ -163,7 +164,11 @@ def _band(facts: Sequence[str], keys: int) -> str:
 def terms(tests: Tests) -> list[Block]:
     """What the results mean, and the codes of failure modes, for a reader from outside the lab."""
     fields = map(tests.field, tests.results)
-    rows = [(field.label, field.description) for field in fields if field.description]
+    rows = [
+        (field.label, in_words(tests.table, field.description, with_units=True))
+        for field in fields
+        if field.description
+    ]
     if "failure_mode" in tests.frame:
         words = set(re.findall(r"[A-Z]+", " ".join(tests.frame["failure_mode"].dropna().unique())))
         rows += [(code, meaning.capitalize()) for code, meaning in MODES.items() if code in words]
