@@ -134,6 +134,6 @@ def test_the_page_offers_the_files_and_refuses_a_bad_address(open_page, joints):
         "Report (HTML)",
         "Labels (PDF)",
     ]
-    page.text_input[0].set_value("lab-pc").run()
+    page.text_input(key="address address").set_value("lab-pc").run()
     assert len(page.error) == 1
     assert len(page.get("download_button")) == 2

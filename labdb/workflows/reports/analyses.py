@@ -7,14 +7,13 @@ from typing import Any
 import pandas as pd
 
 from labdb.core.checks import NEXT_STEP, SIMULATED, Check, without
-from labdb.core.errors import InputError, quoted
-from labdb.core.names import sql_name
+from labdb.core.errors import quoted
 from labdb.core.result import Section, only_where
 from labdb.core.wording import counted, listed
 from labdb.db.database import Database
 from labdb.reporting.documents.content import Block, Drawing, Heading, Paragraph
 from labdb.reporting.documents.grids import grids
-from labdb.reporting.figure_files import figure_file, figure_svg
+from labdb.reporting.figure_files import figure_svg
 from labdb.workflows.reports.contents import Contents, filter_words, names_other_rows
 from labdb.workflows.reports.names import in_words
 from labdb.workflows.saved import first_release, keeping
@@ -188,16 +187,3 @@ def appendix(analyses: Sequence[Reported], out_of_date: Sequence[SavedAnalysis])
         names = listed((quoted(each.name) for each in out_of_date), most=20)
         blocks.append(Paragraph(f"Not reported, as out of date since the data changed: {names}."))
     return [Heading("Record of the analyses", is_appendix=True), *blocks] if blocks else []
-
-
-def figure_files(database: Database, study: str, name: str, format: str) -> dict[str, bytes]:
-    """By file name. Users' text cannot make that a path."""
-    if not (figures := keeping.figures(database, study, name)):
-        raise InputError(
-            f"The analysis {quoted(name)} has no figures. Its tables are in the study's report.",
-            code="no figures",
-        )
-    return {
-        f"{sql_name(name)}_{number}_{sql_name(title)}.{format}": figure_file(spec, format)
-        for number, (title, spec) in enumerate(figures.items(), 1)
-    }

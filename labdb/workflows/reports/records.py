@@ -89,8 +89,16 @@ def _own_changes(changes: pd.DataFrame, contents: Contents, options: ReportOptio
     ]
     changes = changes[pd.Series(is_own, changes.index, bool)]
     columns = (contents.tests.find(split_key(key)[0]) for key in options.where)
-    names = changes["what"].isin(["study", *(each.name for each in columns if each and each.type == "text")])
-    return changes.assign(old=changes["old"].mask(names & changes["old"].notna(), "another"))
+    known = {
+        each.name: tests[each.name].dropna().unique() for each in columns if each and each.type == "text"
+    }
+    for name, levels in (known | {"study": [contents.study.name]}).items():
+        values = changes[["old", "new"]]
+        is_foreign = (values.notna() & ~values.isin(list(levels))).mul(changes["what"] == name, axis=0)
+        changes = changes.assign(
+            **{end: values[end].mask(is_foreign[end], "another") for end in ("old", "new")}
+        )
+    return changes
 
 
 def _exclusions(table: Table, most_rows: int) -> list[Block]:
