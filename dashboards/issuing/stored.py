@@ -1,6 +1,6 @@
 """Stored drafts and issued reports, each on a card with what can be done with it."""
 
-from datetime import datetime
+from collections.abc import Iterator
 from functools import partial
 
 import streamlit as st
@@ -52,12 +52,12 @@ def _kept_status(key: str, _report: IssuedRecord) -> standing.IssuedStatus:
 def show_stored(study: StudyRecord | None = None) -> None:
     """Those of a study, or of the whole lab."""
     name = study.name if study else None
-    drafts, issued = standing.drafts(database(), name), standing.issued_records(database(), name)
+    drafts, issued = standing.draft_records(database(), name), standing.issued_records(database(), name)
     if drafts:
         st.subheader("Drafts", anchor=False)
     for draft in one_page(drafts, _CARDS_ON_A_PAGE, "drafts"):
         with st.container(border=True, gap="xsmall"):
-            _show_draft(draft, names_study=not study)
+            _show_draft(standing.standing_of(database(), draft), names_study=not study)
     st.subheader("Issued reports", anchor=False)
     if not issued:
         st.caption("None yet. Store a draft, read it, and issue it.")
@@ -72,9 +72,7 @@ def _show_draft(draft: Draft, *, names_study: bool) -> None:
     record, is_shared = draft.record, has_accounts(database())
     title = f"Draft {record.id}" + (f", to revise {record.revises}" if record.revises else "")
     status = draft.status if is_shared or not draft.is_current else None
-    _describe(
-        record, title, status, f"Drafted by {_signed(record.drafted_by, record.drafted_at)}.", names_study
-    )
+    _describe(record, title, status, names_study)
     if not draft.is_current:
         st.caption("What it reports has changed since it was stored. Store a new draft.")
     is_own = record.drafted_by.lower() == database().user.lower()
@@ -122,8 +120,7 @@ def _confirm_issue(draft: DraftRecord, is_shared: bool) -> None:
 
 def _show_issued(report: Issued, *, names_study: bool) -> None:
     record = report.record
-    history = f"Drafted by {record.drafted_by}. Issued by {_signed(record.issued_by, record.issued_at)}."
-    _describe(record, record.label, report.status, history, names_study)
+    _describe(record, record.label, report.status, names_study)
     if report.status == "data changed":
         st.caption(standing.change_warning([record.number]))
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -139,9 +136,7 @@ def _show_issued(report: Issued, *, names_study: bool) -> None:
             )
 
 
-def _describe(
-    record: DraftRecord | IssuedRecord, title: str, status: str | None, history: str, names_study: bool
-) -> None:
+def _describe(record: DraftRecord | IssuedRecord, title: str, status: str | None, names_study: bool) -> None:
     st.markdown(f"**{title}**" + (f" :{_COLOURS[status]}-badge[{status.capitalize()}]" if status else ""))
     options = ReportOptions.from_dict(record.options)
     facts = {
@@ -153,10 +148,12 @@ def _describe(
     }
     if lines := [f"{name}: {value}" for name, value in facts.items() if value]:
         st.markdown(escape("\n".join(lines)))
-    if record.approved_by and record.approved_at:
-        history += f" Approved by {_signed(record.approved_by, record.approved_at)}."
-    st.caption(escape(history))
+    st.caption(escape(" ".join(_signatures(record))))
 
 
-def _signed(name: str, moment: datetime) -> str:
-    return f"{name} on {local_time(moment):%Y-%m-%d}"
+def _signatures(record: DraftRecord | IssuedRecord) -> Iterator[str]:
+    yield f"Drafted by {record.drafted_by}."
+    if record.approved_at:
+        yield f"Approved by {record.approved_by} on {local_time(record.approved_at):%Y-%m-%d}."
+    if isinstance(record, IssuedRecord):
+        yield f"Issued by {record.issued_by} on {local_time(record.issued_at):%Y-%m-%d}."

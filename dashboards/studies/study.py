@@ -48,7 +48,7 @@ def show() -> None:
     heading.title(escape(study.title), anchor=False)
     overview = studies.overview_of(database(), study)
     _show_summary(overview)
-    of_reports = st.empty()
+    of_reports = st.container(gap="xsmall")
     with st.container(horizontal=True, border=True):
         if not study.is_closed:
             navigation.link("upload", "Add results", icon=":material/upload_file:", study=study.name)
@@ -82,7 +82,7 @@ def show() -> None:
         case "settings":
             show_settings(overview)
     if numbers := reports_to_revise(study):  # Last, since it may have to read the whole study.
-        with of_reports.container(gap="xsmall"):
+        with of_reports:
             st.warning(change_warning(numbers), icon=":material/warning:")
             navigation.link(
                 "report", "See the issued reports", icon=":material/description:", study=study.name

@@ -73,6 +73,8 @@ def test_what_cannot_be_issued_uses_no_number_and_leaves_no_file(lab, pdf, write
         ("bad option", pdf.with_suffix(".html"), {}),
         ("bad option", pdf, {"reason": "of nothing"}),
         ("bad option", pdf, {"store_draft": True}),
+        ("bad option", pdf, {"customer": "M\udcfcller"}),
+        ("bad option", pdf, {"scope": "a\0"}),
         ("no such report", pdf, {"revises": "R-0002", "reason": "why"}),
         ("other study", pdf, {"revises": "R-0001", "reason": "why"}),
     ):

@@ -1,6 +1,7 @@
 """What a user asks of a report, and the file that comes of it."""
 
 import hashlib
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -8,7 +9,7 @@ from typing import Any, Self
 import sqlalchemy as sa
 
 from labdb.core.errors import InputError
-from labdb.core.filters import as_filter
+from labdb.core.filters import as_filter, conditions
 from labdb.core.names import as_names
 from labdb.core.remedies import Remedy
 from labdb.core.result import Result, Section
@@ -24,6 +25,8 @@ from labdb.workflows.reports.building import document_file, report
 from labdb.workflows.reports.options import ReportOptions
 
 LONGEST_REASON = 1000
+# PostgreSQL would take these into JSON, and then fail to read them: in `lab.reports`, for good.
+_UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
 _NO_LETTERHEAD = "The report does not name the lab. An administrator can set the letterhead."
 
 Deliver = Callable[[bytes], object]
@@ -46,6 +49,7 @@ class ReportRequest:
             "factors": as_names,
             "analyses": as_names,
             "where": as_filter,
+            "order": str,
         }
         options = {
             name: spelled[name](value) if name in spelled else value
@@ -119,6 +123,18 @@ class MadeReport(Result):
 
 
 def brief_of(connection: sa.Connection, request: ReportRequest) -> Brief:
+    brief = _completed(connection, request)
+    options = brief.options
+    texts = [options.customer, options.order, options.scope, *conditions(options.where), brief.reason or ""]
+    if any(map(_UNSTORABLE.search, texts)):
+        raise InputError(
+            "One of the report's texts has a character that is no text, perhaps from another encoding. Retype it.",
+            code="bad option",
+        )
+    return brief
+
+
+def _completed(connection: sa.Connection, request: ReportRequest) -> Brief:
     study = studies.require_study(connection, request.study)
     reason = (request.reason or "").strip() or None
     if request.revises is None:
@@ -134,12 +150,14 @@ def brief_of(connection: sa.Connection, request: ReportRequest) -> Brief:
         raise InputError(
             f"Report {old.number} is of study {old.study}, and not of {study.name}.", code="other study"
         )
-    if not reason or len(reason) > LONGEST_REASON:
+    if not reason:
         raise InputError(
-            f"A revision needs a reason, of at most {LONGEST_REASON} characters. It is printed in the report.",
+            "A revision needs a reason.",
             code="no reason",
-            remedies=[Remedy("Say why", needs=("reason",))],
+            remedies=[Remedy("Say why it is revised, for the report's reader", needs=("reason",))],
         )
+    if len(reason) > LONGEST_REASON:
+        raise InputError(f"A reason has at most {LONGEST_REASON} characters. Shorten it.", code="bad option")
     return Brief(study, replace(ReportOptions.from_dict(old.options), **request.options), old, reason)
 
 

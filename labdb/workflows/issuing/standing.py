@@ -53,11 +53,16 @@ def standing_of(database: Database, draft: DraftRecord) -> Draft:
     return Draft(draft, "approval void" if draft.approved_by else "out of date")
 
 
-def drafts(database: Database, study: str | None = None) -> list[Draft]:
+def draft_records(database: Database, study: str | None = None) -> list[DraftRecord]:
     """The stored drafts of a study, or of all, newest first."""
-    with database.at_one_moment() as database, database.snapshot() as connection:
-        found = reports.drafts(connection, studies.require_study(connection, study) if study else None)
-        return [standing_of(database, draft) for draft in found]
+    with database.snapshot() as connection:
+        return reports.drafts(connection, studies.require_study(connection, study) if study else None)
+
+
+def drafts(database: Database, study: str | None = None) -> list[Draft]:
+    """The same drafts, each compared with its study as it is now."""
+    with database.at_one_moment() as database:
+        return [standing_of(database, draft) for draft in draft_records(database, study)]
 
 
 def issued_records(database: Database, study: str | None = None) -> list[IssuedRecord]:
