@@ -7,10 +7,10 @@ import streamlit as st
 
 from labdb.db.reports import DraftRecord, IssuedRecord
 from labdb.db.studies import StudyRecord
-from labdb.workflows import studies
 from labdb.workflows.accounts.signing_in import has_accounts
 from labdb.workflows.history import local_time
-from labdb.workflows.issuing import finding, standing
+from labdb.workflows.issuing import drafting, finding, standing
+from labdb.workflows.issuing.issue import issue_draft
 from labdb.workflows.issuing.standing import Draft, Issued
 from labdb.workflows.reports.options import ReportOptions
 
@@ -32,23 +32,6 @@ _COLOURS = {
 }
 
 
-def reports_to_revise(study: StudyRecord) -> list[str]:
-    """The numbers of the study's issued reports whose data have changed."""
-    reports = [_judged(report) for report in standing.issued_records(database(), study.name)]
-    return standing.to_revise(reports).get(study.name, [])
-
-
-def _judged(report: IssuedRecord) -> Issued:
-    edition = studies.edition(database(), report.study)
-    return Issued(report, _kept_status(f"{report.sha256} {report.superseded_by} {edition}", report))
-
-
-@st.cache_data(max_entries=1000, show_spinner=False)
-def _kept_status(key: str, _report: IssuedRecord) -> standing.IssuedStatus:
-    """Finding it reads the whole study, so it is kept until that changes."""
-    return standing.status_of(database(), _report)
-
-
 def show_stored(study: StudyRecord | None = None) -> None:
     """Those of a study, or of the whole lab."""
     name = study.name if study else None
@@ -61,14 +44,12 @@ def show_stored(study: StudyRecord | None = None) -> None:
     st.subheader("Issued reports", anchor=False)
     if not issued:
         st.caption("None yet. Store a draft, read it, and issue it.")
-    for report in one_page(issued, _CARDS_ON_A_PAGE, "issued"):
+    for report in standing.compared(database(), one_page(issued, _CARDS_ON_A_PAGE, "issued")):
         with st.container(border=True, gap="xsmall"):
-            _show_issued(_judged(report), names_study=not study)
+            _show_issued(report, names_study=not study)
 
 
 def _show_draft(draft: Draft, *, names_study: bool) -> None:
-    from labdb.workflows.issuing import drafting  # Slow to load, for the study's page.
-
     record, is_shared = draft.record, has_accounts(database())
     title = f"Draft {record.id}" + (f", to revise {record.revises}" if record.revises else "")
     status = draft.status if is_shared or not draft.is_current else None
@@ -101,8 +82,6 @@ def _show_draft(draft: Draft, *, names_study: bool) -> None:
 
 @st.dialog("Issue this report")
 def _confirm_issue(draft: DraftRecord, is_shared: bool) -> None:
-    from labdb.workflows.issuing.issue import issue_draft
-
     becomes = f"the next revision of {draft.revises}" if draft.revises else "a report with the next number"
     st.write(
         f"Draft {draft.id} becomes {becomes}. After that it can be revised, but never changed or removed."

@@ -7,10 +7,9 @@ import streamlit as st
 from labdb.core.wording import counted
 from labdb.db.studies import StudyRecord
 from labdb.workflows import exporting, history, studies
-from labdb.workflows.issuing.standing import change_warning
+from labdb.workflows.issuing import standing
 from labdb.workflows.studies import Overview
 
-from ..issuing.stored import reports_to_revise
 from ..parts import address, display, kept, navigation, pickers
 from ..parts.connection import database
 from ..parts.messages import escape, show_origin
@@ -81,12 +80,14 @@ def show() -> None:
             _show_history(study)
         case "settings":
             show_settings(overview)
-    if numbers := reports_to_revise(study):  # Last, since it may have to read the whole study.
-        with of_reports:
-            st.warning(change_warning(numbers), icon=":material/warning:")
-            navigation.link(
-                "report", "See the issued reports", icon=":material/description:", study=study.name
-            )
+    with of_reports:  # Last, since it may have to read the whole study.
+        _warn_of_changed_reports(study)
+
+
+def _warn_of_changed_reports(study: StudyRecord) -> None:
+    if numbers := standing.to_revise(standing.issued(database(), study.name)).get(study.name):
+        st.warning(standing.change_warning(numbers), icon=":material/warning:")
+        navigation.link("report", "See the issued reports", icon=":material/description:", study=study.name)
 
 
 def _show_summary(overview: Overview) -> None:

@@ -4,17 +4,18 @@ import json
 import re
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 from sqlalchemy.orm import aliased
 
 from labdb.db.database import lock, records
 from labdb.db.models.reports import IssuedReport, ReportDraft
-from labdb.db.models.studies import Study
+from labdb.db.models.studies import Setting, Study
 from labdb.db.settings import LOST_REPORTS, read_setting, write_setting
 from labdb.db.studies import StudyRecord
 
+_COMPARISON = "comparison of report {}"
 _TYPED_NUMBER = re.compile(r"(?:R-?)?([0-9]{1,9})", re.IGNORECASE)
 
 
@@ -52,7 +53,14 @@ class IssuedRecord(_Record):
         return f"{self.number}, revision {self.revision}"
 
 
-def _shared_columns(model: type[ReportDraft | IssuedReport]) -> sa.Select[Any]:
+class Comparison(NamedTuple):
+    """Whether an issued report's data were still the same, at one edition of its study."""
+
+    edition: str
+    is_same: bool
+
+
+def _shared_columns(model: type[ReportDraft | IssuedReport]) -> sa.Select[*tuple[Any, ...]]:
     what = (model.id, model.options, model.reason, model.fingerprint)
     who = (model.drafted_by, model.approved_by, model.approved_at)
     return sa.select(Study.name, *what, *who).join_from(model, Study)
@@ -104,6 +112,18 @@ def remove_draft(connection: sa.Connection, draft: DraftRecord) -> None:
 
 def add_issued(connection: sa.Connection, **values: Any) -> None:
     connection.execute(sa.insert(IssuedReport).values(values))
+
+
+def comparisons(connection: sa.Connection, wanted: list[IssuedRecord]) -> dict[int, Comparison]:
+    """The last comparison of each of these reports that has had one, by its id."""
+    ids = {_COMPARISON.format(report.id): report.id for report in wanted}
+    rows = connection.execute(sa.select(Setting.name, Setting.value).where(Setting.name.in_(ids)))
+    return {ids[name]: Comparison(*json.loads(value)) for name, value in rows}
+
+
+def keep_comparisons(connection: sa.Connection, found: dict[int, Comparison]) -> None:
+    for key, comparison in sorted(found.items()):  # In one order, so that two writers cannot deadlock.
+        write_setting(connection, _COMPARISON.format(key), json.dumps(comparison))
 
 
 def as_number(typed: str) -> str:

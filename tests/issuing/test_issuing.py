@@ -10,6 +10,7 @@ from PIL import Image
 import labdb
 from labdb.db import reports
 from labdb.workflows import studies
+from labdb.workflows.issuing import standing
 from labdb.workflows.issuing.issue import issue
 from labdb.workflows.issuing.requests import ReportRequest
 from tests.postgres import query
@@ -121,6 +122,14 @@ def test_the_study_says_so_while_the_data_differ(cli, lab, database, pdf, open_p
     assert said() == changed
     lab.report("joints", pdf, issue=True, revises="R-0001", reason="with the photo")
     assert said() == quiet
+
+
+def test_a_study_is_read_again_only_once_it_has_changed(lab, pdf, monkeypatch, write):
+    lab.report("joints", pdf, issue=True)
+    lab.studies()
+    monkeypatch.setattr(standing, "fingerprint", lambda *_: pytest.fail("The study was read again."))
+    lab.import_file(write("specimen,wear [mg]\nW1,2\n"), "other")
+    assert listing(lab) == [("R-0001", 1, "current")]
 
 
 def test_nothing_removes_or_alters_it(lab, database_url, joints, pdf):

@@ -1,16 +1,18 @@
 """Tell whether drafts and issued reports still agree with their studies, and list them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
 import pandas as pd
 
+from labdb.core.errors import DatabaseError
 from labdb.core.filters import conditions
 from labdb.core.wording import listed
-from labdb.db import reports, studies
+from labdb.db import reports, studies, tallies
 from labdb.db.database import Database
-from labdb.db.reports import DraftRecord, IssuedRecord
+from labdb.db.reports import Comparison, DraftRecord, IssuedRecord
 from labdb.workflows.history import local_time
 from labdb.workflows.reports.contents import fingerprint
 from labdb.workflows.reports.options import ReportOptions
@@ -73,15 +75,34 @@ def issued_records(database: Database, study: str | None = None) -> list[IssuedR
 
 def issued(database: Database, study: str | None = None) -> list[Issued]:
     """The same reports, each compared with its study as it is now."""
-    with database.at_one_moment() as database:
-        return [Issued(report, status_of(database, report)) for report in issued_records(database, study)]
+    return compared(database, issued_records(database, study))
 
 
-def status_of(database: Database, report: IssuedRecord) -> IssuedStatus:
-    if report.superseded_by:
-        return "superseded"
-    now = fingerprint(database, report.study, ReportOptions.from_dict(report.options))
-    return "current" if now.data == report.fingerprint else "data changed"
+def compared(database: Database, records: Sequence[IssuedRecord]) -> list[Issued]:
+    """Compare reports with their studies. That reads a whole study, so the finding is kept until the study changes."""
+    in_force = [report for report in records if not report.superseded_by]
+    with database.at_one_moment() as moment, moment.snapshot() as connection:
+        editions = {study: tallies.edition(connection, study) for study in {each.study for each in in_force}}
+        kept = reports.comparisons(connection, in_force)
+        new = {
+            report.id: Comparison(editions[report.study], _has_same_data(moment, report))
+            for report in in_force
+            if report.id not in kept or kept[report.id].edition != editions[report.study]
+        }
+    if new:
+        with suppress(DatabaseError), database.transaction("viewer") as connection:  # It only saves time.
+            reports.keep_comparisons(connection, new)
+    statuses: dict[int, IssuedStatus] = {
+        key: "current" if found.is_same else "data changed" for key, found in (kept | new).items()
+    }
+    return [Issued(report, statuses.get(report.id, "superseded")) for report in records]
+
+
+def _has_same_data(database: Database, report: IssuedRecord) -> bool:
+    return (
+        report.fingerprint
+        == fingerprint(database, report.study, ReportOptions.from_dict(report.options)).data
+    )
 
 
 def to_revise(found: Sequence[Issued]) -> dict[str, list[str]]:
