@@ -1,6 +1,5 @@
 """The Calculators page."""
 
-from collections.abc import Callable, Mapping
 from typing import Any
 
 import streamlit as st
@@ -9,8 +8,7 @@ from labdb.calc import CALCULATORS, Calculator
 from labdb.core.options import slots
 from labdb.joints.fits.friction import Friction
 from labdb.joints.inputs import Inputs
-from labdb.reporting.calculators import fits, hard_stop, hinge, polygon, rivets, selective, surface_energy
-from labdb.reporting.theme import Figure
+from labdb.reporting.calculators.figures import calculator_figures
 from labdb.workflows.studies import newest_study_with
 
 from ..parts import address, display, navigation
@@ -21,18 +19,6 @@ from ..parts.analysis.remedies import show_warnings, ways_out
 from ..parts.messages import escape
 from ..parts.table_downloads import name_results
 
-FIGURES: Mapping[str, Callable[..., dict[str, Figure]]] = {
-    "rivet-layout": rivets.layout_figures,
-    "rivet-check": rivets.check_figures,
-    "interference-fit": fits.fit_figures,
-    "fit-friction": fits.friction_figures,
-    "selective-assembly": selective.selective_figures,
-    "selective-measured": selective.selective_figures,
-    "polygon-play": polygon.polygon_figures,
-    "hard-stop": hard_stop.hard_stop_figures,
-    "surface-energy": surface_energy.surface_energy_figures,
-    "hinge": hinge.hinge_figures,
-}
 _DESIGN, _LAST = "design", "last calculator"
 
 
@@ -110,8 +96,7 @@ def _show_result(calculator: Calculator, result: Any, data: Data | None) -> None
     if data:
         display.name_filter(result.filter)
         name_results(result)
-    draw = FIGURES[calculator.name]
-    layout.show_figures(draw(result, data.table.source) if data else draw(result), to_scale=True)
+    layout.show_figures(calculator_figures(result), to_scale=True)
     display.show_sections(result.tables())
     if others := [each for each in result.checks if each.status != "warn"]:
         with st.expander("Other checks"):

@@ -29,7 +29,9 @@ def show_surface(result: SurfaceResult) -> None:
     plot.plotly_chart(
         surface_3d(result, x, y, held), theme=None, key="surface", config={"displaylogo": False}
     )
-    side.caption("Drag to turn the surface, and scroll to zoom.")
+    side.caption(
+        "Drag to turn the surface, and scroll to zoom. For a paper or a report, export the contour map."
+    )
     show_equation(result)
 
 

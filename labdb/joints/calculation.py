@@ -10,7 +10,7 @@ from labdb.core.checks import Check
 from labdb.core.dataset import filter_in_words
 from labdb.core.filters import Filter
 from labdb.core.result import Answer, Section, only_where
-from labdb.core.table import Table
+from labdb.core.table import Source, Table
 from labdb.core.wording import NO_VALUE, significant, with_unit
 
 Span = tuple[float, float]
@@ -21,6 +21,8 @@ class Calculation(Answer):
     """The result of a calculator, which words its own verdict."""
 
     verdict: str = field(init=False)
+    source: Source | None = field(default=None, repr=False, compare=False)
+    """Of its rows, if it has any."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "verdict", only_where(self.filter, self.finding))
@@ -31,8 +33,8 @@ class Calculation(Answer):
         """The answer in a few sentences."""
 
     def filtered(self, where: Filter, table: Table) -> Self:
-        """This result, naming the filter that chose its rows from the table."""
-        return replace(self, filter=filter_in_words(where, table) or None)
+        """This result, naming the table and the filter that chose its rows."""
+        return replace(self, filter=filter_in_words(where, table) or None, source=table.source)
 
 
 def quantities(title: str, *rows: tuple[str, float | Span | None, str | None], digits: int = 4) -> Section:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 TYPE_SIZE = 12
 """In pixels. No type is smaller, and in print it is 8 pt."""
+TITLE_SIZE = 13
 LINE_HEIGHT = TYPE_SIZE + 2
 
 # Widths in Arial and its likes, as shares of the type's size. Other small letters and digits have 0.556.

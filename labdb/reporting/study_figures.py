@@ -66,7 +66,7 @@ def lives_figure(table: Table, cycles: Field, load: Field, group: Field | None =
 def summaries_figure(summaries: pd.DataFrame, title: str, source: Source) -> Figure:
     """From rows of `series`, `mean` and `sd`, which may be empty."""
     rows = summaries.assign(low=summaries["mean"] - summaries["sd"], high=summaries["mean"] + summaries["sd"])
-    series = alt.Y("series:N", title=None, sort=None, axis=alt.Axis(labelLimit=220, grid=True))
+    series = alt.Y("series:N", title=None, sort=None, axis=alt.Axis(grid=True))
     chart = alt.Chart(rows).encode(y=series)
     means = chart.mark_point(filled=True, size=70, opacity=1).encode(x=alt.X("mean:Q", title=title))
     bars = chart.mark_rule(color=PRIMARY, strokeWidth=1.5).encode(x=alt.X("low:Q", title=title), x2="high:Q")
@@ -141,7 +141,7 @@ def _across(x: Field, points: pd.DataFrame) -> dict[str, Any]:
         scale = alt.Scale(padding=24, nice=False, **({"zero": False} if x.is_numeric else {"type": "utc"}))
         return {"x": alt.X("x:Q" if x.is_numeric else "x:T", title=x.header, scale=scale)}
     levels = list(points["x"].cat.remove_unused_categories().cat.categories)
-    axis = alt.Axis(labelAngle=0 if len(levels) <= 7 else -40, labelLimit=200, labelOverlap=len(levels) > 30)
+    axis = alt.Axis(labelOverlap=len(levels) > 30)
     return {
         "x": alt.X("x:N", title=x.header, scale=alt.Scale(domain=levels), axis=axis),
         "xOffset": alt.XOffset("jitter:Q", scale=alt.Scale(domain=[0, 1])),

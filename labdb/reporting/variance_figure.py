@@ -23,9 +23,7 @@ def variance_figure(
         ]
     )
     rows = alt.Chart(frame).encode(
-        alt.Y("source:N")
-        .scale(domain=frame["source"].tolist())
-        .axis(title=None, labelLimit=260, labelPadding=6)
+        alt.Y("source:N").scale(domain=frame["source"].tolist()).axis(title=None, labelPadding=6)
     )
     bars = rows.mark_bar(color=PRIMARY, opacity=0.6, height=18).encode(
         alt.X("sd:Q").axis(title=join_header("Standard deviation", unit)),

@@ -5,15 +5,16 @@ import re
 from pathlib import Path
 
 import pytest
-import vl_convert
 
 import labdb
-from dashboards.calculators.page import FIGURES
 from labdb import InputError, calc
 from labdb.analyses.common.sources import load_table
 from labdb.calc import CALCULATORS
 from labdb.core.options import slots
+from labdb.core.print_layout import PrintLayout
 from labdb.core.resources import bundled_folder
+from labdb.reporting.calculators.figures import calculator_figures
+from labdb.reporting.figure_files import figure_svg
 from labdb.reporting.specs import self_contained
 
 MANUAL = Path(__file__).parents[2] / "docs" / "calculators.md"
@@ -190,8 +191,10 @@ def test_each_result_prints_and_draws(calculator, write):
     result = calculator.run(table, inputs) if calculator.needs else calculator.run(inputs)
     assert result.verdict in repr(result)
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["checks"]
-    for figure in FIGURES[calculator.name](result).values():
-        picture = vl_convert.vegalite_to_svg(self_contained(figure))
+    figures = calculator_figures(result)
+    assert figures
+    for figure in figures.values():
+        picture = figure_svg(self_contained(figure), PrintLayout(width_mm=85))
         assert "role-mark" in picture
         assert not re.search("NaN|undefined", picture)
 

@@ -139,7 +139,7 @@ def test_figures_render_with_their_words():
         "true, up to necking": tensile_figures.true_curve(found.evaluation),
         "hardening rate θ [MPa]": ANALYSES["hardening"].analysis.figures(rates)["Hardening rate"],
         "DP980 welded": ANALYSES["joint_efficiency"].analysis.figures(joints)["Joint efficiency"],
-        "HV softer over": hardness_figures.profile_figure(traverses[-1]),
+        "HV softer<": hardness_figures.profile_figure(traverses[-1]),
         "DP590-H2": hardness_figures.overlaid_profiles(traverses),
     }.items():
         assert words in vl_convert.vegalite_to_svg(self_contained(figure))

@@ -9,28 +9,22 @@ import numpy as np
 import pandas as pd
 
 from labdb.analyses.anova.result import AnovaResult
+from labdb.analyses.anova.within import letters_within
 from labdb.core.names import join_header
+from labdb.core.wording import listed
 from labdb.reporting.points import Link, captioned, point_chart, thinned, thinning_note
 from labdb.reporting.residual_figures import residual_figures
+from labdb.reporting.series import SHAPES
 from labdb.reporting.theme import HEIGHT, INK, MUTED, PRIMARY, Figure, finish, layered
 from labdb.reporting.variance_figure import variance_figure
 from labdb.stats.anova.records import CellMean, Comparison
 
 Levels = Mapping[str, str]
 
-_SHAPES = [
-    "circle",
-    "square",
-    "triangle-up",
-    "diamond",
-    "triangle-down",
-    "cross",
-    "triangle-left",
-    "triangle-right",
-]
-_MOST_UPRIGHT_LABELS = 12
-_MOST_LABEL_LETTERS = 80
+_MOST_LETTERED = 12
+_MOST_LABELS = 40
 _MOST_COMPARISONS = 30
+_LETTERS_HEIGHT = 15
 _OUTCOMES = ["significant", "not significant"]
 
 
@@ -52,20 +46,29 @@ def interaction_figures(result: AnovaResult, link: Link | None = None) -> dict[s
     for group in result.interaction_means:
         by_pair.setdefault(tuple(group.levels), []).append(group)
     return {
-        f"Interaction of {' and '.join(pair)}": _plot(result, groups, link, joined=True)
-        for pair, groups in by_pair.items()
+        _interaction_title(pair): _plot(result, groups, link, joined=True) for pair, groups in by_pair.items()
     }
 
 
+def _interaction_title(factors: Sequence[str]) -> str:
+    return f"Interaction of {' and '.join(factors)}"
+
+
 def comparison_figures(result: AnovaResult) -> dict[str, Figure]:
-    """The differences between the levels of each factor. An interval that misses the line is significant."""
+    """The differences between the levels of each factor. An interval that misses the line is significant.
+
+    A factor in a significant interaction is compared at each level of the others, where an average would mislead.
+    """
+    interacting = {pair.factor for pair in result.simple_effects}
+    averaged = [pair for pair in result.comparisons if pair.factor not in interacting]
     families: dict[str, list[Comparison]] = {}
     for method, pairs in (
-        (result.comparison_method, result.comparisons),
+        (result.comparison_method, [*averaged, *result.simple_effects]),
         ("Dunnett", result.against_control),
     ):
         for pair in pairs:
-            families.setdefault(f"{method} comparisons of {pair.factor}", []).append(pair)
+            within = f" at each {listed(pair.at)}" if pair.at else ""
+            families.setdefault(f"{method} comparisons of {pair.factor}{within}", []).append(pair)
     return {title: _differences(result, pairs) for title, pairs in families.items()}
 
 
@@ -93,7 +96,7 @@ def _frame(records: Sequence[CellMean] | Sequence[Comparison], numbers: Sequence
 def _one_factor(result: AnovaResult, factor: str, link: Link | None, *, joined: bool) -> Figure:
     means = [mean for mean in result.means if mean.factor == factor]
     groups = [CellMean({factor: mean.level}, mean.n, mean.mean, mean.low, mean.high) for mean in means]
-    letters = [mean.letters for mean in means if mean.letters and len(means) <= _MOST_UPRIGHT_LABELS]
+    letters = [mean.letters for mean in means if mean.letters and len(means) <= _MOST_LETTERED]
     return _plot(result, groups, link, joined=joined, letters=letters)
 
 
@@ -105,7 +108,7 @@ class _Layout:
         levels = {name: result.levels(name) for name in factors}
         self.headers = {name: result.data.fields[name].header for name in factors}
         # The second factor, unless it has more levels than there are shapes.
-        fitting = [name for name in (*factors[1:], factors[0]) if len(levels[name]) <= len(_SHAPES)]
+        fitting = [name for name in (*factors[1:], factors[0]) if len(levels[name]) <= len(SHAPES)]
         self.series = fitting[0] if fitting and len(factors) > 1 else None
         self.across = [name for name in factors if name != self.series]
         self.slots = levels[self.series] if self.series else [""]
@@ -118,27 +121,24 @@ class _Layout:
 
     def positions(self, combinations: Sequence[Levels]) -> pd.DataFrame:
         series = [levels[self.series] if self.series else "" for levels in combinations]
-        slots = np.array([self.slots.index(level) for level in series]) - (len(self.slots) - 1) / 2
-        categories = list(map(self._category, combinations))
-        return pd.DataFrame({"category": categories, "series": series, "offset": slots * self.slot_width})
+        return pd.DataFrame(
+            {"category": list(map(self._category, combinations)), "series": series, "shift": 0.0}
+        )
 
-    def place(self) -> dict[str, Any]:
-        longest = max(len(line) for category in self.categories for line in category.split("\n"))
-        count = len(self.categories)
-        is_upright = count <= _MOST_UPRIGHT_LABELS and count * longest <= _MOST_LABEL_LETTERS
-        lines = "split(datum.value, '\\n')"
+    def placed(self, layers: Sequence[alt.Chart]) -> alt.LayerChart:
+        """A series stands where the legend has it, so that a new order of the levels moves its marks too."""
+        slot = f"indexof(domain('color'), datum.series) - {(len(self.slots) - 1) / 2}" if self.series else "0"
+        offset = f"({slot}) * {self.slot_width} + datum.shift"
         axis = alt.Axis(
             # As a list of lines, a title is drawn as it is, backslashes too.
             title=[", ".join(self.headers[name] for name in self.across)],
             titlePadding=8,
-            labelExpr=lines if is_upright else f"join({lines}, ', ')",
-            labelAngle=0 if is_upright else -45,
-            labelOverlap=count > 40,
+            labelOverlap=len(self.categories) > _MOST_LABELS,
         )
-        return {
-            "x": alt.X("category:N", axis=axis).scale(domain=self.categories, paddingInner=0, paddingOuter=0),
-            "xOffset": alt.XOffset("offset:Q").scale(domain=[-0.5, 0.5]),
-        }
+        return layered(*(each.transform_calculate(offset=offset) for each in layers)).encode(
+            alt.X("category:N", axis=axis).scale(domain=self.categories, paddingInner=0, paddingOuter=0),
+            alt.XOffset("offset:Q").scale(domain=[-0.5, 0.5]),
+        )
 
     def style(self, *, shapes: bool) -> dict[str, Any]:
         if not self.series:
@@ -146,7 +146,7 @@ class _Layout:
         legend = alt.Legend(title=[self.headers[self.series]], symbolOpacity=1)
         channels: dict[str, Any] = {"color": alt.Color("series:N", legend=legend).scale(domain=self.slots)}
         if shapes:
-            channels["shape"] = alt.Shape("series:N", legend=legend).scale(domain=self.slots, range=_SHAPES)
+            channels["shape"] = alt.Shape("series:N", legend=legend).scale(domain=self.slots, range=SHAPES)
         return channels
 
 
@@ -159,8 +159,12 @@ def _plot(
     letters: Sequence[str] = (),
 ) -> Figure:
     combinations = [group.levels for group in groups]
-    # Lines that are shifted far apart do not look parallel.
-    layout = _Layout(result, combinations, width=0.4 if joined else 0.7)
+    rows_of_letters: Mapping[str, Sequence[str]]
+    rows_of_letters = letters_within(result, groups) if len(groups) <= _MOST_LETTERED else {}
+    if letters:
+        rows_of_letters = {"": letters}
+    # Lines that are shifted far apart do not look parallel, but letters need room.
+    layout = _Layout(result, combinations, width=0.4 if joined and not rows_of_letters else 0.7)
     estimates = _frame(groups, ["n", "mean", "low", "high"]).join(layout.positions(combinations))
     layers = [] if result.points is None else [_points(result, result.points, layout, link)]
     layers += _mean_layers(result, estimates, layout, joined=joined)
@@ -169,14 +173,15 @@ def _plot(
     key = [f"Large marks: {centre}s"]
     if estimates["low"].notna().all():
         key[0] += f" with {result.confidence} confidence intervals"
-    if letters:
-        text = alt.Chart(estimates.assign(letters=letters)).mark_text(
-            color=INK, fontSize=13, baseline="bottom"
-        )
-        layers.append(text.encode(text=alt.Text("letters:N"), y=alt.value(-4)))
+    top = 4 + _LETTERS_HEIGHT * len(rows_of_letters)
+    for row, (meaning, own) in enumerate(rows_of_letters.items(), 1):
+        text = alt.Chart(estimates.assign(letters=own)).mark_text(color=INK, fontSize=12, baseline="bottom")
+        layers.append(text.encode(text=alt.Text("letters:N"), y=alt.value(_LETTERS_HEIGHT * row - top)))
+        key += [meaning] if meaning else []
+    if rows_of_letters:
         key.append("Levels that share a letter do not differ significantly")
     key += thinning_note(0 if result.points is None else len(result.points))
-    figure = captioned(layered(*layers).encode(**layout.place()), key, above=26 if letters else 8)
+    figure = captioned(layout.placed(layers), key, above=top + 6)
     return finish(figure.properties(height=HEIGHT), result.data.source)
 
 
@@ -214,11 +219,15 @@ def _points(result: AnovaResult, points: pd.DataFrame, layout: _Layout, link: Li
     positions = layout.positions([group.levels for group in result.groups]).iloc[shown["group"].to_numpy()]
     shown = shown[["value", "specimen"]].join(positions.set_axis(shown.index))
     # Beside the mean, so that neither hides the other.
-    shown["offset"] -= min(layout.slot_width, 0.4) * np.random.default_rng(0).uniform(0.18, 0.5, len(shown))
+    shown["shift"] -= min(layout.slot_width, 0.4) * np.random.default_rng(0).uniform(0.18, 0.5, len(shown))
     chart = point_chart(shown, [alt.Tooltip("value:Q", title="Result", format=".10~r")], link)
     size, opacity = (32, 0.55) if len(shown) < 300 else (10, 0.3)
     marks: alt.Chart = chart.mark_point(filled=True, size=size, opacity=opacity)
     return marks.encode(alt.Y("value:Q"), **layout.style(shapes=True))
+
+
+def _pair_label(result: AnovaResult, pair: Comparison) -> str:
+    return "\n".join([f"{pair.a} {'/' if result.log else '−'} {pair.b}", *pair.at.values()])
 
 
 def _differences(result: AnovaResult, pairs: Sequence[Comparison]) -> Figure:
@@ -228,18 +237,17 @@ def _differences(result: AnovaResult, pairs: Sequence[Comparison]) -> Figure:
         key.append(f"The {len(shown)} clearest of {len(pairs)} differences")
     frame = _frame(shown, ["difference", "low", "high"])
     frame = (frame.clip(-700, 700).apply(np.exp) if result.log else frame).assign(
-        pair=[f"{pair.a} {'/' if result.log else '−'} {pair.b}" for pair in shown],
+        pair=[_pair_label(result, pair) for pair in shown],
         outcome=[_OUTCOMES[not pair.significant] for pair in shown],
         p=[pair.p for pair in shown],
     )
     name = result.label(result.response)
     title = f"Ratio of {name}" if result.log else join_header(f"Difference in {name}", result.analysed_unit)
     factor = result.data.fields[pairs[0].factor].header
-    rows = alt.Chart(frame).encode(
-        alt.Y("pair:N")
-        .scale(domain=frame["pair"].tolist())
-        .axis(title=factor, labelLimit=260, labelPadding=6)
-    )
+    if held := pairs[0].at:
+        factor += f", at each {listed(result.data.fields[name].header for name in held)}"
+    y = alt.Y("pair:N").scale(domain=frame["pair"].tolist()).axis(title=factor, labelPadding=6)
+    rows = alt.Chart(frame).encode(y)
     scale, ticks = _scale(pd.concat([frame["difference"], frame["low"], frame["high"]]), log=result.log)
     dots = rows.mark_point(size=80, opacity=1, stroke=PRIMARY, strokeWidth=1.5).encode(
         alt.X("difference:Q", scale=scale).axis(title=title, labelSeparation=8, **ticks),
@@ -259,4 +267,7 @@ def _differences(result: AnovaResult, pairs: Sequence[Comparison]) -> Figure:
 
 def figures(result: AnovaResult) -> dict[str, Figure]:
     means = {"Results and means": means_figure(result)} if result.factors else {}
+    if len(result.factors) > 2:  # Those of two factors have their letters among the means already.
+        significant = {_interaction_title(term.factors) for term in result.terms if term.significant}
+        means |= {title: each for title, each in interaction_figures(result).items() if title in significant}
     return {**means, **comparison_figures(result), **variance_figures(result)}

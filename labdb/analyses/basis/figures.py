@@ -1,5 +1,7 @@
 """Single results beside their basis values."""
 
+from typing import Any
+
 import altair as alt
 import numpy as np
 import pandas as pd
@@ -9,7 +11,12 @@ from labdb.reporting.points import Link, figure_of, point_chart, thinned, thinni
 from labdb.reporting.theme import ACCENT, INK, MUTED, Figure
 from labdb.stats.groups import group_label
 
-_MARKS = {"mean": MUTED, "B": INK, "A": ACCENT}
+# A lies below B, and B below the mean. So placed, their names keep apart however close the three are.
+_MARKS: dict[str, dict[str, Any]] = {
+    "mean": {"color": MUTED, "align": "left", "dy": -25},
+    "B": {"color": INK, "dy": 26},
+    "A": {"color": ACCENT, "align": "right", "dx": -1, "dy": -25},
+}
 
 
 def basis_figure(result: BasisResult, link: Link | None = None) -> Figure:
@@ -33,17 +40,18 @@ def basis_figure(result: BasisResult, link: Link | None = None) -> Figure:
         batches = list(data.frame[result.batch].cat.categories)
         marks = marks.encode(alt.Color("batch:N").scale(domain=batches).legend(title=result.batch))
     layers = [marks]
-    for name, colour in _MARKS.items():
+    for name, style in _MARKS.items():
         values = [{"mean": each.mean, "B": each.b_basis, "A": each.a_basis}[name] for each in result.groups]
         chart = alt.Chart(
             pd.DataFrame({"group": labels, "value": values}, dtype=object).dropna().infer_objects()
         )
         chart = chart.encode(x, y, tooltip=[value])
         layers += [
-            chart.mark_tick(color=colour, size=36, thickness=2, opacity=1),
-            chart.mark_text(text=name, color=colour, dy=-26, fontSize=12),
+            chart.mark_tick(color=style["color"], size=36, thickness=2, opacity=1),
+            chart.mark_text(text=name, fontSize=12, **style),
         ]
-    return figure_of(layers, data.source, thinning_note(len(points)), height=90 + 72 * len(labels))
+    notes = ["A and B: the basis values", *thinning_note(len(points))]
+    return figure_of(layers, data.source, notes, height=100 + 76 * len(labels))
 
 
 def _spread(points: pd.DataFrame) -> pd.DataFrame:

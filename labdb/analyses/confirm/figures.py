@@ -1,7 +1,6 @@
 """The new runs and their mean, against the interval of the saved model."""
 
 from collections.abc import Sequence
-from textwrap import wrap
 
 import altair as alt
 import pandas as pd
@@ -13,8 +12,8 @@ from labdb.reporting.points import Link, point_chart, thinned
 from labdb.reporting.theme import ACCENT, INK, MUTED, PRIMARY, Figure, as_title, finish
 
 _MOST_SETTINGS = 30
-_NOTE_WIDTH = 70
 _BAND = "#CFE3F1"
+_MEANS = {True: ("Mean, inside", "diamond", INK), False: ("Mean, outside", "cross", ACCENT)}
 
 
 def figures(result: Confirmation, link: Link | None = None) -> dict[str, Figure]:
@@ -29,9 +28,7 @@ def figures(result: Confirmation, link: Link | None = None) -> dict[str, Figure]
 
 def _figure(result: Confirmation, points: Sequence[Point], link: Link | None) -> Figure:
     fields, response = result.fields, points[0].response
-    notes = wrap(
-        as_title(f"Settings: {'; '.join(fields[name].header for name in points[0].at)}"), _NOTE_WIDTH
-    )
+    notes = [as_title(f"Settings: {'; '.join(fields[name].header for name in points[0].at)}")]
     if len(points) > _MOST_SETTINGS:
         notes.append(f"{_MOST_SETTINGS} of {len(points)} settings shown, the misses first")
         points = sorted(points, key=lambda point: point.inside)[:_MOST_SETTINGS]
@@ -53,7 +50,7 @@ def _figure(result: Confirmation, points: Sequence[Point], link: Link | None) ->
     def along(name: str) -> alt.X:
         return alt.X(f"{name}:Q", title=[header, *notes]).scale(zero=False, padding=24, nice=False)
 
-    y = alt.Y("setting:N", title=None).scale(domain=labels).axis(labelLimit=260)
+    y = alt.Y("setting:N", title=None).scale(domain=labels)
     tips = [alt.Tooltip(f"{name}:Q", format=".5~r") for name in ("mean", "predicted", "low", "high")]
     chart = alt.Chart(means).encode(y, tooltip=tips)
     single = point_chart(
@@ -69,13 +66,13 @@ def _figure(result: Confirmation, points: Sequence[Point], link: Link | None) ->
         "Predicted": Symbol.line(PRIMARY),
         "New run": Symbol(stroke=MUTED, size=40),
     }
-    for is_inside, label, colour in ((True, "Mean, inside", INK), (False, "Mean, outside", ACCENT)):
+    for is_inside, (label, shape, colour) in _MEANS.items():
         if len(some := means[means["inside"] == is_inside]):
             marks = chart.properties(data=some).mark_point(
-                shape="diamond", filled=True, color=colour, size=130, opacity=1, yOffset=6
+                shape=shape, filled=True, color=colour, size=130, opacity=1, yOffset=6
             )
             layers.append(marks.encode(along("mean")))
-            key[label] = Symbol("diamond", colour, colour, size=130)
+            key[label] = Symbol(shape, colour, colour, size=130)
     figure = keyed(layers, key, 130 + 16 * len(notes) + 46 * len(labels), orient="right")
     source = result.rows.by_response[response].source
     return finish(figure, source if source.is_simulated else result.rows.study)

@@ -62,7 +62,7 @@ def construction(found: Evaluation, source: Source | None = None) -> Figure:
     top = 1.15 * stress[shown].max(initial=line.high_mpa)
     lines = {
         "measured": (*_thinned(strain[shown], stress[shown]), PRIMARY, _SOLID),
-        f"elastic line, {significant(line.slope_gpa)} GPa": _elastic(line, 0, top, _SOLID),
+        f"elastic line, {significant(line.slope_gpa)} GPa": _elastic(line, 0, top, _DOTTED),
         "0.2 % offset": _elastic(line, OFFSET, top, _DASHED),
     }
     band = alt.Chart(pd.DataFrame({"y": [line.low_mpa], "high": line.high_mpa, "words": "elastic range"}))
@@ -83,14 +83,14 @@ def true_curve(found: Evaluation, source: Source | None = None) -> Figure:
     uniform = np.maximum.accumulate(strain) <= np.expm1(found.true_curve.strain[-1])
     true_stress, true_strain = true_values(stress[uniform], strain[uniform])
     lines = {
-        "engineering": (*_thinned(strain, stress), MUTED, _SOLID),
+        "engineering": (*_thinned(strain, stress), MUTED, _DOTTED),
         "true, up to necking": (*_thinned(true_strain, true_stress), PRIMARY, _SOLID),
     }
     if (fit := found.hollomon) and found.line:
         plastic = np.linspace(fit.from_percent, fit.to_percent, 40) / 100
         fitted = fit.coefficient_mpa * np.log1p(plastic) ** fit.exponent
         total = np.log1p(plastic + fitted / (1 + plastic) / found.line.slope)
-        lines[f"K = {fit.coefficient_mpa:.0f} MPa, n = {fit.exponent:.3f}"] = total, fitted, ACCENT, _DASHED
+        lines[f"K = {fit.coefficient_mpa:.0f} MPa, n = {fit.exponent:.3f}"] = total, fitted, INK, _DASHED
     chart = _lines(lines, _strain_title(found), 1.05 * strain.max(), 1.1 * true_stress.max())
     return finish(chart.properties(height=HEIGHT), source)
 

@@ -4,6 +4,7 @@ import altair as alt
 import pandas as pd
 
 from labdb.analyses.describe.result import Description
+from labdb.core.wording import percent
 from labdb.reporting.points import Link, figure_of, point_chart, thinned, thinning_note
 from labdb.reporting.theme import INK, Figure
 from labdb.stats.groups import group_label, groups
@@ -18,7 +19,7 @@ def figures(result: Description, link: Link | None = None) -> dict[str, Figure]:
     header = data.fields[result.response].header
     x = alt.X("value:Q").scale(zero=False, padding=24, nice=False).axis(title=header)
     y = alt.Y("group:N").scale(domain=labels)
-    y = y.axis(title=result.heading(*result.factors) or None, labels=bool(result.factors), labelLimit=320)
+    y = y.axis(title=result.heading(*result.factors) or None, labels=bool(result.factors))
     points = pd.DataFrame({"value": data.frame[result.response], "specimen": data.specimens, "group": ""})
     for levels, rows in groups(data, result.factors):
         points.loc[rows, "group"] = group_label(levels)
@@ -32,5 +33,8 @@ def figures(result: Description, link: Link | None = None) -> dict[str, Figure]:
     if not data.spread:
         single = point_chart(thinned(points, "value"), [value], link)
         layers.append(single.mark_circle(size=45, opacity=0.6, yOffset=-8).encode(x, y))
-    figure = figure_of(layers, data.source, thinning_note(len(points)), height=70 + 48 * len(labels))
+    has_intervals = any(group.low is not None for group in result.groups)
+    intervals = f", with {percent(1 - result.alpha)} confidence intervals" if has_intervals else ""
+    notes = [f"Dark marks: means{intervals}", *thinning_note(len(points))]
+    figure = figure_of(layers, data.source, notes, height=90 + 48 * len(labels))
     return {"Means and their intervals": figure}

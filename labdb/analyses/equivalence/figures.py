@@ -49,7 +49,7 @@ def _results(result: EquivalenceResult, values: pd.DataFrame, link: Link | None)
     )
     x = alt.X("value:Q").scale(zero=False, nice=False, padding=24).axis(title=result.heading(result.response))
     y = alt.Y("level:N").scale(domain=list(levels.values()))
-    y = y.axis(title=result.heading(result.factor), labelLimit=240)
+    y = y.axis(title=result.heading(result.factor))
     value, notes = alt.Tooltip("value:Q", title=result.response, format=".6~r"), thinning_note(len(points))
     if unit := result.unit_of_analysis:
         chart = alt.Chart(thinned(points.assign(unit=points.index), "value"))

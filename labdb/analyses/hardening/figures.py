@@ -5,7 +5,8 @@ import pandas as pd
 
 from labdb.analyses.hardening.result import HardeningResult
 from labdb.methods.tensile.hardening import STAGE_NAMES
-from labdb.reporting.theme import CATEGORY_COLOURS, HEIGHT, Figure, finish
+from labdb.reporting.points import figure_of
+from labdb.reporting.theme import CATEGORY_COLOURS, HEIGHT, Figure
 
 
 def figures(result: HardeningResult) -> dict[str, Figure]:
@@ -47,4 +48,5 @@ def figures(result: HardeningResult) -> dict[str, Figure]:
         .mark_text(dx=9, dy=-9, fontSize=14, fontWeight="bold")
         .encode(x, y, colour, text="stage:N"),
     ]
-    return {"Hardening rate": finish(alt.layer(*layers).properties(height=HEIGHT + 60), result.source)}
+    notes = ["Diamonds: changes of stage"] if len(corners) else []
+    return {"Hardening rate": figure_of(layers, result.source, notes, HEIGHT + 60)}

@@ -10,9 +10,13 @@ from labdb.core.names import join_header
 from labdb.core.table import Source
 from labdb.core.wording import with_unit
 from labdb.methods.hardness.traverse import BAND, Traverse
+from labdb.reporting.points import figure_of
 from labdb.reporting.theme import ACCENT, CATEGORY_COLOURS, HEIGHT, INK, MUTED, PRIMARY, Figure, finish
 
 _MOST_PROFILES = 6
+# The first three, which most welds have, differ in lightness.
+_ZONE_COLOURS = ["#FFFFFF", "#F6D58E", "#4C9BD0", "#7FCDB4", "#B9619A", "#DDE2E7", "#C9703A"]
+_ZONE_OPACITY = 0.55
 
 
 def figures(result: HardnessResult) -> dict[str, Figure]:
@@ -34,7 +38,7 @@ def profile_figure(traverse: Traverse, units: Units = STORED_UNITS, source: Sour
     x, y = _axes(units)
     values = [*traverse.indents["hardness"], traverse.base or traverse.peak]
     room = 0.15 * (max(values) - min(values)) + 1
-    y = y.scale(domain=[min(values) - room, max(values) + room], nice=False)
+    y = y.scale(domain=[min(values) - (2 if traverse.softened else 1) * room, max(values) + room], nice=False)
     profile = alt.Chart(traverse.profile)
     tooltip = ["position:Q", alt.Tooltip("hardness:Q", format=".4~r"), alt.Tooltip("n:Q", title="indents")]
     words = f"peak {with_unit(traverse.peak, units[1], 3)}"
@@ -52,7 +56,8 @@ def profile_figure(traverse: Traverse, units: Units = STORED_UNITS, source: Sour
             base.mark_line(color=INK, strokeDash=[6, 4], strokeWidth=1, interpolate="step").encode(x, y)
         )
     layers += _softening(traverse, units, x, y)
-    return finish(alt.layer(*layers).properties(height=HEIGHT + 60), source)
+    notes = ["Dashed: the base metal"] if "base" in traverse.profile else []
+    return figure_of(layers, source, notes, HEIGHT + 60)
 
 
 def _map_figure(traverse: Traverse, units: Units, source: Source | None) -> Figure:
@@ -90,9 +95,19 @@ def _zones(traverse: Traverse, x: alt.X) -> list[alt.Chart]:
     zones = pd.DataFrame(map(vars, traverse.zones)).rename(columns={"start": "position", "name": "zone"})
     title = "zone, as stated" if traverse.zones_stated else "zone, as found"
     names = list(dict.fromkeys(zones["zone"]))
-    scale = alt.Scale(domain=names, range=[CATEGORY_COLOURS[at] for at in (7, 4, 5, 2, 3, 0, 1)])
-    fill = alt.Fill("zone:N", scale=scale, legend=alt.Legend(title=title, orient="bottom", symbolOpacity=0.3))
-    return [alt.Chart(zones).mark_rect(opacity=0.14).encode(x, fill, x2="end:Q")]
+    scale = alt.Scale(domain=names, range=_ZONE_COLOURS)
+    fill = alt.Fill(
+        "zone:N",
+        scale=scale,
+        legend=alt.Legend(
+            title=title,
+            orient="bottom",
+            symbolOpacity=_ZONE_OPACITY,
+            symbolStrokeColor=MUTED,
+            symbolStrokeWidth=1,
+        ),
+    )
+    return [alt.Chart(zones).mark_rect(opacity=_ZONE_OPACITY).encode(x, fill, x2="end:Q")]
 
 
 def _softening(traverse: Traverse, units: Units, x: alt.X, y: alt.Y) -> list[alt.Chart]:
@@ -102,12 +117,12 @@ def _softening(traverse: Traverse, units: Units, x: alt.X, y: alt.Y) -> list[alt
         words = f"{with_unit(each.depth, units[1], 2)} softer"
         rules = [(each.position, each.least, each.position, each.base)]
         if each.start is not None and each.end is not None:
-            words += f" over {with_unit(each.width, units[0], 2)}"
+            words += f"\nover {with_unit(each.width, units[0], 2)}"
             rules.append((each.start, each.base * (1 - BAND), each.end, each.base * (1 - BAND)))
         lines = alt.Chart(pd.DataFrame(rules, columns=["position", "hardness", "x2", "y2"]))
         label = alt.Chart(pd.DataFrame({"position": [each.position], "hardness": each.least, "words": words}))
         layers += [
             lines.mark_rule(color=ACCENT, strokeWidth=1.6).encode(x, y, x2="x2:Q", y2="y2:Q"),
-            label.mark_text(dy=24, color=ACCENT, fontSize=12).encode(x, y, text="words:N"),
+            label.mark_text(dy=18, color=INK, fontSize=12, lineBreak="\n").encode(x, y, text="words:N"),
         ]
     return layers

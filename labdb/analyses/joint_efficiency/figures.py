@@ -4,7 +4,9 @@ import altair as alt
 import pandas as pd
 
 from labdb.analyses.joint_efficiency.result import EfficiencyResult
-from labdb.reporting.theme import INK, MUTED, PRIMARY, Figure, finish
+from labdb.core.wording import percent
+from labdb.reporting.points import captioned
+from labdb.reporting.theme import INK, MUTED, PRIMARY, Figure, finish, layered
 
 
 def figures(result: EfficiencyResult) -> dict[str, Figure]:
@@ -14,7 +16,7 @@ def figures(result: EfficiencyResult) -> dict[str, Figure]:
     frame["words"] = frame["efficiency_percent"].map("{:.1f} %".format)
     title = f"{result.label} as a share of the base metal's [%]"
     x = alt.X("efficiency_percent:Q", title=title, scale=alt.Scale(zero=False, padding=30))
-    rows = alt.Chart(frame).encode(y=alt.Y("name:N", title=None, sort=None, axis=alt.Axis(labelLimit=260)))
+    rows = alt.Chart(frame).encode(y=alt.Y("name:N", title=None, sort=None))
     base = alt.Chart(pd.DataFrame({"efficiency_percent": [100], "words": "base metal"}))
     layers = [
         base.mark_rule(color=MUTED, strokeDash=[6, 4]).encode(x),
@@ -25,5 +27,7 @@ def figures(result: EfficiencyResult) -> dict[str, Figure]:
         rows.mark_circle(size=90, opacity=1).encode(x),
         rows.mark_text(dy=-14, color=INK).encode(x, text="words:N"),
     ]
-    figure = alt.layer(*layers).properties(height=90 + 50 * len(frame))
+    has_intervals = frame["low_percent"].notna().any()
+    notes = [f"Lines: {percent(result.confidence)} confidence intervals"] if has_intervals else []
+    figure = captioned(layered(*layers), notes, above=20).properties(height=110 + 50 * len(frame))
     return {"Joint efficiency": finish(figure, result.source)}

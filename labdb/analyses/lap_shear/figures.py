@@ -43,9 +43,7 @@ def lap_figure(curve: LapCurve, trace: Trace, source: Source | None = None) -> F
             loads = top * np.array(percents) / 100
             line = chart_of(pd.DataFrame({"x": loads / slope, "y": loads})).encode(x="x:Q", y="y:Q")
             layers.append(line.mark_line(color=ACCENT, strokeDash=dash, strokeWidth=1.2 if dash else 4))
-        notes = [
-            "Orange: the line that gives the stiffness, bold where it is fitted. It meets zero where the slack ends."
-        ]
+        notes = ["Dashed: the line that gives the stiffness, bold where it is fitted"]
     layers += labelled_marks({label: (trace.x[at], trace.y[at]) for label, at in peaks.items()})
     return figure_of(layers, source, notes)
 
@@ -57,8 +55,8 @@ def groups_figure(
     groups = list(tests["group"].cat.categories)
     points = tests[["specimen", "group"]].assign(value=tests[quantity.name]).dropna(subset="value")
     points["jitter"] = np.random.default_rng(0).uniform(0.35, 0.65, len(points))
-    axis = alt.Axis(labelAngle=0 if len(groups) <= 6 else -40, labelLimit=200)
-    x = alt.X("group:N", title=None, scale=alt.Scale(domain=groups), axis=axis)
+    with_values = list(points["group"].cat.remove_unused_categories().cat.categories)
+    x = alt.X("group:N", title=None, scale=alt.Scale(domain=with_values))
     y = alt.Y("value:Q", title=quantity.header, scale=alt.Scale(zero=False, nice=False, padding=16))
     tooltip = alt.Tooltip("value:Q", title=quantity.header, format=".5~r")
     dots = point_chart(thinned(points, "value"), [tooltip], link).mark_circle(size=70, opacity=0.8)
@@ -69,8 +67,12 @@ def groups_figure(
         color=alt.Color("group:N", scale=alt.Scale(domain=groups), legend=None),
     )
     means = points.groupby("group", observed=True)["value"].mean().reset_index()
-    ticks = chart_of(means).mark_tick(color=INK, size=44, thickness=2).encode(x=x, y=y, tooltip=tooltip)
-    return figure_of([dots, ticks], source, ["Bars: means", *thinning_note(len(points))])
+    ticks = (
+        chart_of(means)
+        .mark_tick(color=INK, size=alt.expr("min(44, 0.8 * bandwidth('x'))"), thickness=2)
+        .encode(x=x, y=y, tooltip=tooltip)
+    )
+    return figure_of([dots, ticks], source, ["Lines: means", *thinning_note(len(points))])
 
 
 def modes_figure(shares: pd.DataFrame, source: Source | None = None) -> Figure:
@@ -81,7 +83,7 @@ def modes_figure(shares: pd.DataFrame, source: Source | None = None) -> Figure:
         .mark_bar(stroke="white")
         .encode(
             x=alt.X("share:Q", title="mean share of the fracture [%]", scale=alt.Scale(domain=[0, 100])),
-            y=alt.Y("group:N", title=None, sort=None, axis=alt.Axis(labelLimit=200)),
+            y=alt.Y("group:N", title=None, sort=None),
             color=alt.Color("mode:N", title=None, scale=alt.Scale(domain=modes)),
             order="order:Q",
             tooltip=["group:N", "mode:N", alt.Tooltip("share:Q", title="share [%]", format=".0f")],

@@ -12,7 +12,16 @@ from scipy.special import expit, logit
 
 from labdb.analyses.fit.figures.areas import HEIGHT as MAP_HEIGHT
 from labdb.analyses.fit.figures.areas import VEIL_KEY, Plane
-from labdb.analyses.fit.figures.slices import AT_HELD, ELSEWHERE, EXTRAPOLATED, Cut, Symbol, keyed
+from labdb.analyses.fit.figures.slices import (
+    AT_HELD,
+    DASH,
+    ELSEWHERE,
+    EXTRAPOLATED,
+    Cut,
+    Symbol,
+    keyed,
+    measured_shapes,
+)
 from labdb.analyses.logistic.result import LogisticResult
 from labdb.analyses.logistic.verdict import by_evidence
 from labdb.core.wording import percent
@@ -143,10 +152,11 @@ def chance_map(result: LogisticResult, x: Factor, y: Factor) -> Figure:
             plane.filled(bands).encode(colour, detail="chance:N"),
             plane.stroked(lines, color=INK, strokeWidth=0.6, opacity=0.55),
             *veil,
-            plane.stroked(wanted, color=ACCENT, strokeWidth=2.5),
+            plane.stroked(wanted, color="white", strokeWidth=4.5),  # Sets it off from any shade, in grey too.
+            plane.stroked(wanted, color=ACCENT, strokeWidth=2, strokeDash=DASH),
             *plane.written(labels.assign(text=labels["level"].map(levels)), INK),
         ]
-        key |= {f"Chance of {percent(result.chance)}": Symbol.line(ACCENT)} if len(wanted) else {}
+        key |= {f"Chance of {percent(result.chance)}": Symbol.line(ACCENT, DASH)} if len(wanted) else {}
         key |= {EXTRAPOLATED: VEIL_KEY} if veil else {}
     size = 130 if len(shares) < 200 else 25
     for place, area in ((ELSEWHERE, size / 4), (AT_HELD, size)):
@@ -190,12 +200,14 @@ def chance_curves(result: LogisticResult, x: Factor, by: Factor | None = None) -
     if is_numeric:
         layers.append(lines.mark_line(strokeWidth=2.2))
         wanted = alt.Chart(pd.DataFrame({"chance": [100 * result.chance]}))
-        layers.append(wanted.mark_rule(color=MUTED, strokeDash=[5, 4]).encode(up))
+        layers.append(wanted.mark_rule(color=MUTED, strokeDash=DASH).encode(up))
+        key[f"Chance of {percent(result.chance)}"] = Symbol.line(MUTED, DASH, 1)
     else:
         layers.append(lines.mark_point(shape="stroke", size=500, strokeWidth=3, opacity=1))
     size = 60 if len(shares) < 200 else 18
     for place, is_filled in ((ELSEWHERE, False), (AT_HELD, True)):
-        points = placed(shares[shares["place"] == place]).encode(tooltip=cut.tooltips())
+        shapes = measured_shapes(list(levels), in_legend=is_filled)
+        points = placed(shares[shares["place"] == place]).encode(*shapes, tooltip=cut.tooltips())
         layers.append(
             points.mark_point(filled=is_filled, size=size if is_filled else size / 2.5, opacity=0.7)
         )

@@ -22,6 +22,7 @@ from labdb.analyses.fit.figures.slices import (
 from labdb.analyses.optimise.result import Optimum, Outcome
 from labdb.core.wording import significant
 from labdb.reporting.points import Link
+from labdb.reporting.series import DASHES
 from labdb.reporting.theme import ACCENT, CATEGORY_COLOURS, INK, PRIMARY, Figure, finish
 from labdb.stats.design.factors import NumericFactor
 from labdb.stats.design.factors import numeric as numeric_factors
@@ -74,7 +75,7 @@ def desirability_profile(optimum: Optimum, x: str, held: Held = None) -> Figure:
     profile = pd.DataFrame(
         {"x": steps, "value": values, "covered": values.where(optimum.problem.covers(settings))}
     )
-    up = alt.Y("value:Q", title="Desirability (0 = a limit is missed, 1 = every aim is met)").scale(
+    up = alt.Y("value:Q", title=["Desirability", "0: a limit is missed; 1: all aims met"]).scale(
         domain=[0, 1]
     )
     inside = alt.Y("covered:Q", title=up["title"])
@@ -91,7 +92,7 @@ def desirability_profile(optimum: Optimum, x: str, held: Held = None) -> Figure:
             chart.mark_bar(fillOpacity=0, stroke=PRIMARY, strokeDash=DASH),
             chart.mark_bar().encode(inside),
         ]
-    key = {EXTRAPOLATED: Symbol.line(PRIMARY, is_dashed=True)} if profile["covered"].hasnans else {}
+    key = {EXTRAPOLATED: Symbol.line(PRIMARY, DASH, 1.3)} if profile["covered"].hasnans else {}
     if _is_through_optimum(optimum, section):
         layers.append(
             _star(
@@ -110,21 +111,22 @@ def _is_through_optimum(optimum: Optimum, section: Cut) -> bool:
     return all(is_near(section.factor(name), value, optimum.at[name]) for name, value in section.held.items())
 
 
-def _colours(optimum: Optimum) -> list[tuple[Outcome, str]]:
-    return list(zip(optimum.responses, cycle(CATEGORY_COLOURS)))
+def _looks(optimum: Optimum) -> list[tuple[Outcome, str, list[int]]]:
+    """Each response's colour and dashes."""
+    return list(zip(optimum.responses, cycle(CATEGORY_COLOURS), cycle(DASHES)))
 
 
 def _limits(optimum: Optimum, plane: Plane) -> list[alt.Chart]:
     strokes, texts = [], []
     taken = pd.DataFrame([[optimum.at[axis.name] for axis in plane.cut.axes]], columns=["x", "y"])
-    for outcome, colour in _colours(optimum):
+    for outcome, colour, dashes in _looks(optimum):
         lines = plane.lines(
             optimum.fits[outcome.response].surface.values(plane.settings), outcome.goal.limits
         )
         labels = plane.labels(lines, taken)
         labels["text"] = [significant(limit, 8) for limit in labels["level"].tolist()]
         taken = pd.concat([labels, taken])
-        strokes.append(plane.stroked(lines, color=colour, strokeWidth=1.8))
+        strokes.append(plane.stroked(lines, color=colour, strokeWidth=1.8, strokeDash=dashes))
         texts += plane.written(labels, colour)
     return [*strokes, *texts]
 
@@ -132,8 +134,8 @@ def _limits(optimum: Optimum, plane: Plane) -> list[alt.Chart]:
 def _limit_key(optimum: Optimum) -> dict[str, Symbol]:
     headers = {name: fit.data.fields[name].header for name, fit in optimum.fits.items()}
     return {
-        f"{headers[outcome.response]} {outcome.goal.requirement}": Symbol.line(colour)
-        for outcome, colour in _colours(optimum)
+        f"{headers[outcome.response]} {outcome.goal.requirement}": Symbol.line(colour, dashes)
+        for outcome, colour, dashes in _looks(optimum)
     }
 
 

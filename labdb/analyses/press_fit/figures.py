@@ -65,6 +65,6 @@ def _window_figure(tests: pd.DataFrame, source: Source, link: Link | None) -> Fi
     )
     ends = shown.melt("specimen", ["lowest_accepted_force_n", "highest_accepted_force_n"]).dropna()
     ticks = chart_of(ends).mark_tick(color=MUTED, thickness=2).encode(x=x, y="value:Q")
-    notes = ["Bars: the ends of the window"] if len(ends) else []
+    notes = ["Lines: the ends of the window"] if len(ends) else []
     notes += thinning_note(len(points))
     return figure_of([dots, ticks], source, notes)

@@ -5,19 +5,21 @@ import numpy as np
 import pandas as pd
 
 from labdb.analyses.roughness.result import ProfileResult
-from labdb.analyses.surface_treatment.figures import panels
-from labdb.analyses.surface_treatment.result import SeriesResult, label_of
+from labdb.analyses.surface_treatment.figures import each_by_series
+from labdb.analyses.surface_treatment.result import SeriesResult
 from labdb.core.table import Source
 from labdb.methods.roughness import Profile
 from labdb.reporting.points import figure_of
-from labdb.reporting.theme import ACCENT, MUTED, PRIMARY, Figure
+from labdb.reporting.theme import INK, MUTED, Figure
 from labdb.reporting.traces import Trace, points_of
+
+_PROFILE = "#56B4E9"
 
 
 def figures(result: SeriesResult | ProfileResult) -> dict[str, Figure]:
     if isinstance(result, ProfileResult):
         return {f"Profile of {each.name}": profile_figure(each) for each in result.profiles}
-    return panels(result, {label_of(name): [name] for name in result.quantities}, "series")
+    return each_by_series(result)
 
 
 def profile_figure(profile: Profile, source: Source | None = None) -> Figure:
@@ -28,10 +30,11 @@ def profile_figure(profile: Profile, source: Source | None = None) -> Figure:
     x = alt.X(
         "x:Q", title="position [mm]", scale=alt.Scale(zero=False, nice=False), axis=alt.Axis(grid=False)
     )
-    scale = alt.Scale(domain=list(lines), range=[PRIMARY, ACCENT])
+    scale = alt.Scale(domain=list(lines), range=[_PROFILE, INK])
     colour = alt.Color("curve:N", title=None, scale=scale, legend=alt.Legend(orient="bottom"))
+    widths = alt.StrokeWidth("curve:N", legend=None).scale(domain=list(lines), range=[1, 2])
     layers = [
-        alt.Chart(frame).mark_line(strokeWidth=1.1).encode(x, alt.Y("y:Q", title="height [µm]"), colour),
-        alt.Chart(pd.DataFrame({"x": bounds})).mark_rule(color=MUTED, strokeDash=[6, 4]).encode(x),
+        alt.Chart(frame).mark_line().encode(x, alt.Y("y:Q", title="height [µm]"), colour, strokeWidth=widths),
+        alt.Chart(pd.DataFrame({"x": bounds})).mark_rule(color=MUTED, strokeWidth=0.7).encode(x),
     ]
-    return figure_of(layers, source)
+    return figure_of(layers, source, ["Upright lines: the ends of the sampling lengths"])

@@ -6,12 +6,17 @@ import pandas as pd
 from scipy.special import ndtri
 
 from labdb.analyses.screen.result import ScreenResult, label, standing
+from labdb.reporting.labels import wrapped
 from labdb.reporting.points import figure_of
-from labdb.reporting.theme import ACCENT, INK, MUTED, PRIMARY, Figure
+from labdb.reporting.series import fills
+from labdb.reporting.theme import INK, MUTED, Figure
 
 _MOST_BARS = 31
 _MOST_NAMED = 10
-_KINDS = {"active, positive": PRIMARY, "active, negative": ACCENT, "not active": "#B0B7BF"}
+_NAME_WIDTH = 200
+_KINDS = dict(
+    zip(("active, positive", "active, negative", "not active"), (*fills(2), "#DDE2E7"), strict=True)
+)
 
 
 def figures(result: ScreenResult) -> dict[str, Figure]:
@@ -53,16 +58,24 @@ def _marked(chart: alt.Chart) -> alt.Chart:
         alt.Tooltip("effect:Q", title="Effect", format=".4~r"),
         alt.Tooltip("standing:N", title="Active"),
     ]
-    return chart.encode(colour.legend(title=None, orient="bottom", columns=2), tooltip=tooltips)
+    return chart.encode(colour.legend(title=None, orient="bottom"), tooltip=tooltips)
 
 
 def _pareto(table: pd.DataFrame, result: ScreenResult) -> Figure:
-    y = alt.Y("term:N").scale(domain=table["term"].tolist()).axis(title=None, labelLimit=360)
-    layers = [_marked(alt.Chart(table).mark_bar()).encode(_size(result), y)]
+    y = alt.Y("term:N").scale(domain=table["term"].tolist()).axis(title=None)
+    layers = [_marked(alt.Chart(table).mark_bar(stroke=MUTED, strokeWidth=0.6)).encode(_size(result), y)]
     judged = table.dropna(subset="margin")
-    layers.append(alt.Chart(judged).mark_tick(color=INK, thickness=2, size=20).encode(alt.X("margin:Q"), y))
+    layers.append(
+        alt.Chart(judged)
+        .mark_tick(color=INK, stroke="white", thickness=3.5, size=20, opacity=1)
+        .encode(alt.X("margin:Q"), y)
+    )
     notes = [f"Ticks: the margin at α = {result.alpha:g}"] if len(judged) else []
     return figure_of(layers, result.data.source, notes, height=max(130 + 20 * len(table), 200))
+
+
+def _on_lines(term: str) -> str:
+    return "\n".join(wrapped(term, _NAME_WIDTH))
 
 
 def _half_normal(table: pd.DataFrame, result: ScreenResult) -> Figure:
@@ -73,10 +86,12 @@ def _half_normal(table: pd.DataFrame, result: ScreenResult) -> Figure:
     named = table[table["kind"] != "not active"].tail(_MOST_NAMED)
     is_right = named["size"] > table["size"].max() / 2
     layers = [
-        _marked(alt.Chart(table).mark_circle(size=70, opacity=1)).encode(_size(result), y),
+        _marked(alt.Chart(table).mark_circle(size=70, opacity=1, stroke=INK, strokeWidth=0.6)).encode(
+            _size(result), y
+        ),
         *(
-            alt.Chart(named[is_right == side])
-            .mark_text(align="right" if side else "left", dx=-8 if side else 8, color=INK, limit=240)
+            alt.Chart(named[is_right == side].assign(term=lambda rows: rows["term"].map(_on_lines)))
+            .mark_text(align="right" if side else "left", dx=-8 if side else 8, color=INK, lineBreak="\n")
             .encode(_size(result), y, text="term:N")
             for side in (True, False)
         ),

@@ -8,9 +8,10 @@ import pandas as pd
 from labdb.analyses.surface_treatment.result import SeriesResult, label_of
 from labdb.analyses.surface_treatment.series import CONCENTRATION, EXPOSURE, ROUGHNESS, STRENGTHS
 from labdb.core.names import join_header
-from labdb.core.table import Source
+from labdb.core.wording import percent
 from labdb.methods.surface_energy import ENERGY_COLUMNS
-from labdb.reporting.theme import HEIGHT, Figure, finish
+from labdb.reporting.points import figure_of
+from labdb.reporting.theme import HEIGHT, Figure
 
 # A column of the means, with its title and what it takes its unit from.
 _AXES = {
@@ -23,7 +24,14 @@ _LEGEND_HEIGHT = 32
 
 
 def figures(result: SeriesResult) -> dict[str, Figure]:
+    if set(result.quantities) <= set(ROUGHNESS):
+        return each_by_series(result)
     return panels(result, main_quantities(result), usual_axis(result))
+
+
+def each_by_series(result: SeriesResult) -> dict[str, Figure]:
+    """A figure for each quantity."""
+    return panels(result, {label_of(name): [name] for name in result.quantities}, "series")
 
 
 def axes_of(result: SeriesResult) -> list[str]:
@@ -66,7 +74,7 @@ def panels(result: SeriesResult, quantities: Mapping[str, Sequence[str]], axis: 
             result.header(names[0]),
             against,
             domain,
-            result.source,
+            result,
         )
         for title, names in quantities.items()
     }
@@ -78,7 +86,7 @@ def _means_figure(
     y_title: str,
     against: tuple[str, str],
     domain: Sequence[float] | Sequence[str],
-    source: Source,
+    result: SeriesResult,
 ) -> Figure:
     """The quantities in `labels` with their intervals. `against` is a column of `means` and its title.
 
@@ -91,7 +99,6 @@ def _means_figure(
             "x:N",
             title=against[1],
             scale=alt.Scale(domain=list(domain)),
-            axis=alt.Axis(labelAngle=-30, labelLimit=320),
         )
     else:
         x = alt.X(
@@ -116,4 +123,7 @@ def _means_figure(
     ]
     if against[0] != "series" and not frame.duplicated(["quantity", "x"]).any():
         layers.append(alt.Chart(frame).mark_line(strokeWidth=1, opacity=0.4).encode(x, y, colour))
-    return finish(alt.layer(*layers).properties(height=HEIGHT + (_LEGEND_HEIGHT if legend else 0)), source)
+    intervals = (
+        f", with {percent(result.confidence)} confidence intervals" if frame["low"].notna().any() else ""
+    )
+    return figure_of(layers, result.source, [f"Means{intervals}"], HEIGHT + (_LEGEND_HEIGHT if legend else 0))

@@ -8,8 +8,11 @@ import pandas as pd
 
 from labdb.analyses.vibration.result import MARGIN, VibrationResult
 from labdb.core.table import Source
+from labdb.core.wording import percent
 from labdb.methods.vibration.modes import GOOD_COHERENCE, Mode
 from labdb.methods.vibration.response import UNITS, Form, Response
+from labdb.reporting.points import figure_of
+from labdb.reporting.series import DASHES
 from labdb.reporting.theme import CATEGORY_COLOURS, HEIGHT, INK, MUTED, PRIMARY, Figure, finish
 from labdb.reporting.traces import Trace, points_of
 
@@ -52,12 +55,12 @@ def response_figure(
     y = alt.Y(
         "value:Q",
         title=f"{form} / force [{UNITS[form]}]",
-        scale=alt.Scale(type="log", domain=[bottom, (6 if tool else 2) * top], nice=False),
+        scale=alt.Scale(type="log", domain=[bottom, 2 * top], nice=False),
         axis=alt.Axis(values=decades if top > 30 * bottom else alt.Undefined, minExtent=48),
     )
     x, colour = _frequency(frame, tool), _colour(responses)
     layers = [
-        alt.Chart(frame).mark_line(strokeWidth=1.4, clip=True).encode(x, y, colour),
+        alt.Chart(frame).mark_line(strokeWidth=1.4, clip=True).encode(x, y, colour, *_dashes(responses)),
         alt.Chart(peaks).mark_circle(size=60, opacity=1).encode(x, y, colour, tooltip=_tooltip()),
         *_tool(tool, x),
     ]
@@ -72,8 +75,10 @@ def _coherence_figure(responses: Mapping[str, Response], tool: Tool, source: Sou
         "value:Q", title="coherence", scale=alt.Scale(domain=[0, 1]), axis=alt.Axis(tickCount=4, minExtent=48)
     )
     lines = alt.Chart(frame).mark_line(strokeWidth=1.2).encode(_frequency(frame, tool), y, _colour(responses))
-    good = alt.Chart(pd.DataFrame({"value": [GOOD_COHERENCE]})).mark_rule(color=MUTED, strokeDash=[2, 3])
-    return finish(alt.layer(lines, good.encode(y)).properties(height=240), source)
+    good = alt.Chart(pd.DataFrame({"value": [GOOD_COHERENCE]})).mark_rule(color=MUTED, strokeWidth=0.8)
+    return figure_of(
+        [lines, good.encode(y)], source, [f"Level line: a good coherence, {GOOD_COHERENCE:g}"], 260
+    )
 
 
 def resonance_figure(result: VibrationResult) -> Figure:
@@ -81,18 +86,21 @@ def resonance_figure(result: VibrationResult) -> Figure:
     modes, tool = {each.name: each.modes for each in result.fixtures if each.modes}, result.excitations_hz
     frame = _modes(modes)
     frame = frame.assign(low=frame["frequency"] * (1 - MARGIN), high=frame["frequency"] * (1 + MARGIN))
-    x = _frequency(frame.assign(frequency=frame["high"]), tool)
-    y = alt.Y("fixture:N", sort=list(modes), title="fixture", axis=alt.Axis(labelLimit=260))
+    title = ["frequency [Hz]", f"Bars: ± {percent(MARGIN)} of each resonance"]
+    x = _frequency(frame.assign(frequency=frame["high"]), tool).title(title)
+    y = alt.Y("fixture:N", sort=list(modes), title="fixture")
     chart = alt.Chart(frame)
     layers = [
         chart.mark_bar(height=14, opacity=0.2, color=PRIMARY).encode(
-            alt.X("low:Q", title="frequency [Hz]"), y, x2="high:Q"
+            alt.X("low:Q", title=title), y, x2="high:Q"
         ),
         chart.mark_circle(size=70, opacity=1).encode(x, y, tooltip=_tooltip()),
         chart.mark_text(dy=-15, color=INK).encode(x, y, text=alt.Text("frequency:Q", format=".4~r")),
         *_tool(tool, x),
     ]
-    return finish(alt.layer(*layers).properties(height=110 + 44 * len(modes)), result.source)
+    return finish(
+        alt.layer(*layers).properties(height=(190 if tool else 130) + 44 * len(modes)), result.source
+    )
 
 
 def _lines(responses: Mapping[str, Response], values: Mapping[str, np.ndarray]) -> pd.DataFrame:
@@ -118,6 +126,14 @@ def _colour(responses: Mapping[str, Response]) -> alt.Color:
     )
 
 
+def _dashes(responses: Mapping[str, Response]) -> list[alt.StrokeDash]:
+    legend = alt.Legend(orient="bottom")
+    dashes = alt.StrokeDash("fixture:N", title=None, legend=legend).scale(
+        domain=list(responses), range=DASHES
+    )
+    return [dashes] if len(responses) > 1 else []
+
+
 def _tooltip() -> list[alt.Tooltip]:
     return [
         alt.Tooltip("fixture:N"),
@@ -127,11 +143,11 @@ def _tooltip() -> list[alt.Tooltip]:
 
 
 def _tool(tool: Tool, x: alt.X) -> list[alt.Chart]:
-    """The labels run along their lines, which may stand close together."""
+    """The labels stand upright over their lines, which may be close together."""
     if not tool:
         return []
     marks = alt.Chart(pd.DataFrame({"frequency": list(tool.values()), "what": list(tool)}))
     return [
-        marks.mark_rule(color=INK, strokeDash=[6, 4]).encode(x),
-        marks.mark_text(angle=270, align="right", dy=-8, color=INK).encode(x, y=alt.value(2), text="what:N"),
+        marks.mark_rule(color=MUTED, strokeWidth=0.8).encode(x),
+        marks.mark_text(angle=270, align="left", color=INK).encode(x, y=alt.value(-4), text="what:N"),
     ]

@@ -15,6 +15,7 @@ from labdb.reporting.theme import CATEGORY_COLOURS, HEIGHT, INK, MUTED, Figure, 
 
 DASH = [5, 4]
 PALE, STEEL = "#EEF1F4", "#C9D3DD"
+LEGEND = alt.Legend(orient="top", columns=3)
 _LONGEST_SIDE = 350
 
 
@@ -75,7 +76,7 @@ def rectangle(x: Span, y: Span) -> Floats:
 def legend(names: Sequence[str], colours: Sequence[str] = CATEGORY_COLOURS) -> alt.Color:
     """For the column `series`."""
     scale = alt.Scale(domain=list(names), range=list(colours[: len(names)]))
-    return alt.Color("series:N", scale=scale, title=None).legend(orient="top", columns=3, labelLimit=300)
+    return alt.Color("series:N", scale=scale, title=None, legend=LEGEND)
 
 
 def curves(

@@ -4,12 +4,13 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from labdb.core.table import Source
+from labdb.core.wording import percent
 from labdb.joints.fits.calculator import InterferenceFit, grip
 from labdb.joints.fits.design import ABSOLUTE_ZERO_C, NITROGEN_C
 from labdb.joints.fits.friction import Friction
 from labdb.joints.fits.thermal import reach, treatment
-from labdb.reporting.calculators.drawing import DASH, STEEL, curves, legend, levels, marked
+from labdb.reporting.calculators.drawing import DASH, LEGEND, STEEL, curves, legend, levels, marked
+from labdb.reporting.points import figure_of
 from labdb.reporting.theme import ACCENT, HEIGHT, INK, MUTED, PRIMARY, Figure, finish
 
 
@@ -29,7 +30,7 @@ def _stresses(result: InterferenceFit) -> Figure:
     lines = curves({"hoop": (radii, hoop), "radial": (radii, radial)}, "radius [mm]", "stress [MPa]")
     # In a solid shaft the two are equal, and one would hide the other.
     dashes = alt.Scale(domain=["hoop", "radial"], range=[[1, 0], [8, 5]])
-    lines = lines.encode(alt.StrokeDash("series:N", scale=dashes, legend=None))
+    lines = lines.encode(alt.StrokeDash("series:N", scale=dashes, title=None, legend=LEGEND))
     joint = alt.Chart(pd.DataFrame({"x": [hub[0, 0]]})).encode(x="x:Q")
     names = [
         joint.mark_text(text=text, dx=dx, y=10, color=MUTED, fontSize=12)
@@ -89,13 +90,13 @@ def _costs(result: InterferenceFit) -> Figure:
     return finish(
         bars.encode(
             alt.X("cost:Q", title="cost of one joint").axis(tickCount=4),
-            alt.Y("method:N", title=None, sort=None).axis(labelLimit=220),
+            alt.Y("method:N", title=None, sort=None),
             legend(["possible", "ruled out"], [PRIMARY, STEEL]),
         )
     )
 
 
-def friction_figures(result: Friction, source: Source | None = None) -> dict[str, Figure]:
+def friction_figures(result: Friction) -> dict[str, Figure]:
     y = alt.Y("friction:Q", title="friction coefficient")
     points = alt.Chart(result.specimens.head(5000), height=HEIGHT).mark_point(filled=True, size=55)
     points = points.encode(
@@ -107,5 +108,6 @@ def friction_figures(result: Friction, source: Source | None = None) -> dict[str
     band = mean.mark_rect(color=ACCENT, opacity=0.15).encode(
         alt.Y("low:Q", title="friction coefficient"), y2="high:Q"
     )
-    figure = alt.layer(band, mean.mark_rule(color=ACCENT).encode(y), points)
-    return {"Each specimen, and the mean with its interval": finish(figure, source)}
+    notes = [f"Line and band: the mean, with its {percent(result.inputs.confidence)} confidence interval"]
+    figure = figure_of([band, mean.mark_rule(color=ACCENT).encode(y), points], result.source, notes)
+    return {"Each specimen, and the mean with its interval": figure}

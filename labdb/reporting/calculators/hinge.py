@@ -21,7 +21,7 @@ _MOST_RAYS, _MOST_RINGS = 61, 24
 def hinge_figures(result: HingeStresses) -> dict[str, Figure]:
     hinge, figures = result.inputs, {}
     if hinge.bearing_stress:
-        figures["The load's own stress (the load points right)"] = _field(result, "load")
+        figures["The load's own stress"] = _field(result, "load")
     if hinge.interference:
         figures["Total stress, with the fit's"] = _field(result, "total")
     if hinge.bearing_stress:
@@ -46,7 +46,7 @@ def _field(result: HingeStresses, case: str) -> Figure:
     reach = 1.25 * hinge.hole_diameter
     ahead, behind = min(hinge.edge_distance, reach), min(hinge.plate_length - hinge.edge_distance, reach)
     side = min(hinge.plate_width / 2, reach)
-    canvas = Canvas((-behind, ahead), (-side, side))
+    canvas = Canvas((-behind, ahead), (-side, side), ("along the load [mm]", "across the load [mm]"))
     top = max(float(field.von_mises.max()) for field in fields)
     step = min(
         size

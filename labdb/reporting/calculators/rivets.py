@@ -3,7 +3,6 @@
 import altair as alt
 import pandas as pd
 
-from labdb.core.table import Source
 from labdb.joints.calculation import Span, shown
 from labdb.joints.rivet_check import RivetCheck
 from labdb.joints.rivets import RivetLayout
@@ -93,7 +92,7 @@ def _section(result: RivetLayout) -> Figure:
     )
 
 
-def check_figures(result: RivetCheck, source: Source | None = None) -> dict[str, Figure]:
+def check_figures(result: RivetCheck) -> dict[str, Figure]:
     frame = pd.DataFrame(
         {
             "dimension": each.rule.name,
@@ -117,6 +116,6 @@ def check_figures(result: RivetCheck, source: Source | None = None) -> dict[str,
     points = points.encode(x, y, legend(["kept", "broken"]), tooltip=tooltips)
     return {
         "Dimensions against their rules": finish(
-            (band + points).properties(height=110 + 40 * len(allowed)), source
+            (band + points).properties(height=110 + 40 * len(allowed)), result.source
         )
     }

@@ -3,16 +3,16 @@
 import altair as alt
 import pandas as pd
 
-from labdb.core.table import Source
 from labdb.joints.selective.calculator import SelectiveAssembly
 from labdb.reporting.calculators.drawing import curves, legend, marked
-from labdb.reporting.theme import ACCENT, HEIGHT, INK, Figure, finish
+from labdb.reporting.series import fills
+from labdb.reporting.theme import ACCENT, HEIGHT, INK, Figure, finish, layered
 
 
-def selective_figures(result: SelectiveAssembly, source: Source | None = None) -> dict[str, Figure]:
+def selective_figures(result: SelectiveAssembly) -> dict[str, Figure]:
     return {
-        "Holes and shafts in each size group (▲ marks a setting)": finish(_groups(result), source),
-        "Cost of each number of settings": finish(_costs(result), source),
+        "Holes and shafts in each size group": finish(_groups(result), result.source),
+        "Cost of each number of settings": finish(_costs(result), result.source),
     }
 
 
@@ -29,12 +29,12 @@ def _groups(result: SelectiveAssembly) -> Figure:
         )
         for name, shares, place in (("holes", result.hole_shares, 0.08), ("shafts", result.shaft_shares, 0.5))
     ]
-    x = alt.X("x:Q", title="size, from the holes' mean [σ]").axis(grid=False)
+    x = alt.X("x:Q", title=["size, from the holes' mean [σ]", "Triangles: the settings"]).axis(grid=False)
     bars = alt.Chart(pd.concat(frames), height=HEIGHT).mark_rect()
     bars = bars.encode(
         x,
         alt.Y("y:Q", title="share of the parts [%]"),
-        legend(["holes", "shafts"]),
+        legend(["holes", "shafts"], fills(2)),
         x2="end:Q",
         y2=alt.datum(0),
         tooltip=[alt.Tooltip("series:N", title="parts"), alt.Tooltip("y:Q", title="share [%]", format=".2f")],
@@ -43,7 +43,7 @@ def _groups(result: SelectiveAssembly) -> Figure:
     marks = settings.mark_point(
         shape="triangle-up", fill=INK, stroke="white", size=130, opacity=1, yOffset=-4
     )
-    return alt.layer(bars, marks.encode(x, y="y:Q"))
+    return layered(bars, marks.encode(x, y="y:Q"))
 
 
 def _costs(result: SelectiveAssembly) -> Figure:
@@ -53,5 +53,5 @@ def _costs(result: SelectiveAssembly) -> Figure:
         .scale(domain=[0.5, counts[-1] + 0.5], nice=False)
         .axis(values=counts)
     )
-    line = curves({"cost": (counts, costs)}, x, "cost, C₁·k + C₂·Q", point=True)
+    line = curves({"cost": (counts, costs)}, x, "cost of settings and unmatched parts", point=True)
     return alt.layer(line, *marked(result.cheapest_settings, min(costs), "cheapest", ACCENT))

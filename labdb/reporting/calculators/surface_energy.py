@@ -11,8 +11,7 @@ from labdb.reporting.theme import INK, MUTED, PRIMARY, Figure
 
 
 def surface_energy_figures(result: SurfaceEnergy) -> dict[str, Figure]:
-    title = "The intercept squared is the dispersive part, and the slope squared the polar part"
-    return {title: owens_wendt_figure(result)}
+    return {"Owens–Wendt line": owens_wendt_figure(result)}
 
 
 def owens_wendt_figure(energy: SurfaceEnergy, source: Source | None = None) -> Figure:
@@ -30,13 +29,20 @@ def owens_wendt_figure(energy: SurfaceEnergy, source: Source | None = None) -> F
     ends = np.array([0, 1.15 * liquids["x"].max()])
     line = pd.DataFrame({"x": ends, "y": energy.dispersive_root + energy.polar_root * ends})
     x = alt.X("x:Q", title="√(polar / dispersive) of the liquid")
-    title = f"γ (1 + cos θ) / (2 √dispersive) [√({UNIT})]"
+    title = ["γ (1 + cos θ) / (2 √dispersive)", f"[√({UNIT})]"]
     y = alt.Y("y:Q", title=title)
     points = alt.Chart(liquids)
+    # The line rises, so a name is clear of it below and to the right, or above and to the left.
+    is_left = f"datum.x < {ends[1] / 2}"
+    side, offset = alt.expr(f"{is_left} ? 'left' : 'right'"), alt.expr(f"{is_left} ? 14 : -12")
     layers = [
         alt.Chart(line).mark_line(color=MUTED, strokeWidth=1.2).encode(x, y),
         points.mark_rule(color=PRIMARY).encode(x, alt.Y("low:Q", title=title), y2="high:Q"),
         points.mark_circle(size=60, opacity=1).encode(x, y),
-        points.mark_text(dy=-15, color=INK, fontSize=12).encode(x, y, text="liquid:N"),
+        points.mark_text(align=side, dy=offset, color=INK, fontSize=12).encode(x, y, text="liquid:N"),
     ]
-    return figure_of(layers, source, [f"Liquid constants: {energy.constants}."])
+    return figure_of(
+        layers,
+        source,
+        ["Intercept²: the dispersive part. Slope²: the polar part", f"Liquid constants: {energy.constants}"],
+    )

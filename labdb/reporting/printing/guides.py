@@ -4,11 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from labdb.reporting.labels import LINE_HEIGHT, longest_word, text_width, wrapped
+from labdb.reporting.labels import LINE_HEIGHT, TITLE_SIZE, longest_word, text_width, wrapped
 from labdb.reporting.printing.levels import relabelled, texts_of
 from labdb.reporting.printing.plots import LEGEND_CHANNELS, Plot, Scale, Spec
 
-_TITLE_SIZE = 13
 _GAP = 6
 _MOST_UPRIGHT_LINES = 5
 _LONGEST_SLANTED, _TURNED_WIDTH = 70, 110
@@ -43,9 +42,9 @@ class Guides:
         if not (labels := self.labels(scale)):
             return
         slot = width / len(labels)
-        lines = [wrapped(label, slot - _GAP) for label in labels]
+        lines = [wrapped(label, slot - _GAP / 2) for label in labels]
         scale.unset("axis", "labelAlign", "labelBaseline")
-        if longest_word(labels) <= slot - _GAP and max(map(len, lines)) <= _MOST_UPRIGHT_LINES:
+        if longest_word(labels) <= slot - _GAP / 2 and max(map(len, lines)) <= _MOST_UPRIGHT_LINES:
             self._show(scale, lines, labelAngle=0, labelOverlap=False)
             return
         labels = [label.replace("\n", ", ") for label in labels]
@@ -105,7 +104,7 @@ class Guides:
                     [_SYMBOL_WIDTH + max(map(text_width, each)) for each in lines], width
                 )
                 self._show(scale, lines, columns=columns, columnPadding=10)
-                widths[tuple(labels)] = max(taken, min(text_width(scale.title, _TITLE_SIZE), width))
+                widths[tuple(labels)] = max(taken, min(text_width(scale.title, TITLE_SIZE), width))
             elif scale.is_numeric:
                 length = min(plot_width, 300)
                 scale.set("legend", gradientLength=length, gradientThickness=10, labelSeparation=_GAP)
@@ -147,7 +146,7 @@ def has_legend_beside(plots: Sequence[Plot]) -> bool:
 
 def wrap_title(scale: Scale, length: float) -> None:
     if scale.title and scale.is_shown and scale.get(scale.guide, "title", "") is not None:
-        scale.set(scale.guide, title=wrapped(scale.title, length, _TITLE_SIZE), titleLimit=0)
+        scale.set(scale.guide, title=wrapped(scale.title, length, TITLE_SIZE), titleLimit=0)
 
 
 def thin_ticks(scale: Scale, length: float) -> None:

@@ -28,13 +28,13 @@ def term_shares(result: SurfaceResult) -> Figure:
     shares = shares.assign(
         share=100 * shares["share"], text=[f"{share:.1%}".replace("%", " %") for share in shares["share"]]
     )
-    colours = dict(zip([*kinds.values(), "Unexplained"], [PRIMARY, LIGHT, LIGHT, MUTED], strict=True))
+    colours = dict(zip([*kinds.values(), "Unexplained"], [PRIMARY, LIGHT, LIGHT, INK], strict=True))
     present = {kind: colour for kind, colour in colours.items() if kind in set(shares["kind"])}
     chart = alt.Chart(shares).encode(
         alt.X("share:Q", title="Share of the total sum of squares [%]").scale(
             domainMax=1.15 * shares["share"].max(), nice=False
         ),
-        alt.Y("term:N", title=None).scale(domain=shares["term"].tolist()).axis(labelLimit=360),
+        alt.Y("term:N", title=None).scale(domain=shares["term"].tolist()),
     )
     colour = alt.Color("kind:N").scale(domain=list(present), range=list(present.values()))
     bars = chart.mark_bar().encode(colour.legend(title=None, orient="bottom"))

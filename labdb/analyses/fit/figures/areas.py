@@ -16,7 +16,7 @@ from labdb.reporting.theme import MUTED
 _STEPS = 61
 HEIGHT = 480
 _VEIL = "#F0F1F3"
-VEIL_KEY = Symbol("square", _VEIL, MUTED, size=140, is_dashed=True)
+VEIL_KEY = Symbol("square", _VEIL, MUTED, size=140, dashes=DASH)
 # Points on the edge of the tested region belong to it.
 _EDGE = -1e-6
 

@@ -17,12 +17,14 @@ from labdb.analyses.fit.figures.slices import (
     Symbol,
     cut,
     keyed,
+    measured_shapes,
     run_key,
 )
 from labdb.analyses.fit.result import SurfaceResult
 from labdb.analyses.fit.view import check_curves
 from labdb.core.wording import percent
 from labdb.reporting.points import Link
+from labdb.reporting.series import DASHES
 from labdb.reporting.theme import CATEGORY_COLOURS, HEIGHT, INK, MUTED, PRIMARY, Figure, finish
 from labdb.stats.design.factors import Factor, NumericFactor, Value
 
@@ -42,7 +44,7 @@ def family_of_curves(
     colours = CATEGORY_COLOURS if len(levels) <= len(CATEGORY_COLOURS) else None
     scale = alt.Scale(domain=list(levels), **({"range": colours} if colours else {"scheme": "tableau20"}))
     legend = (
-        alt.Legend(title=section.title(by), symbolType="stroke", symbolOpacity=1, symbolStrokeWidth=3)
+        alt.Legend(title=section.title(by), symbolType="stroke", symbolOpacity=1, symbolStrokeWidth=2)
         if by
         else None
     )
@@ -51,10 +53,12 @@ def family_of_curves(
     is_numeric = isinstance(section.axes[0], NumericFactor)
     has_bands = result.residual.df > 0 and len(levels) <= _MOST_BANDS
     bands = _bands(model, is_numeric, is_alone=not by) if has_bands else []
-    lines = [
-        model.mark_line(strokeWidth=1.3, strokeDash=DASH),
-        model.mark_line(strokeWidth=2.2, invalid="break-paths-filter-domains").encode(y="covered:Q"),
-    ]
+    covered = model.mark_line(strokeWidth=2.2, invalid="break-paths-filter-domains").encode(y="covered:Q")
+    if by:  # Dashes tell the curves apart, so an extrapolated stretch is thin and pale.
+        dashes = alt.StrokeDash("curve:N", legend=legend).scale(domain=list(levels), range=DASHES)
+        lines = [model.mark_line(strokeWidth=1, opacity=0.55).encode(dashes), covered.encode(dashes)]
+    else:
+        lines = [model.mark_line(strokeWidth=1.3, strokeDash=DASH), covered]
     if not is_numeric:
         dots = model.mark_point(shape="stroke", size=500, strokeWidth=3, opacity=1)
         lines = [
@@ -62,7 +66,7 @@ def family_of_curves(
             dots.encode(tooltip=alt.Tooltip("value:Q", title="Model", format=".5~r")),
         ]
     key = run_key(runs, bool(section.held)) | _model_key(result, curves, has_bands, is_alone=not by)
-    layers = [*bands, *lines, *_points(section, runs, colour, link)]
+    layers = [*bands, *lines, *_points(section, runs, colour, list(levels), link)]
     return finish(keyed(layers, key, HEIGHT + 40), result.data.source)
 
 
@@ -123,7 +127,9 @@ def _bands(model: alt.Chart, is_numeric: bool, *, is_alone: bool) -> list[alt.Ch
     ]
 
 
-def _points(section: Cut, runs: pd.DataFrame, colour: alt.Color, link: Link | None) -> list[alt.Chart]:
+def _points(
+    section: Cut, runs: pd.DataFrame, colour: alt.Color, levels: Sequence[str], link: Link | None
+) -> list[alt.Chart]:
     size = 55 if len(runs) < 200 else 18
     styles: dict[str, dict[str, Any]] = {
         ELSEWHERE: {"filled": False, "size": 0.6 * size, "strokeWidth": 1, "opacity": 0.55},
@@ -132,7 +138,7 @@ def _points(section: Cut, runs: pd.DataFrame, colour: alt.Color, link: Link | No
     return [
         _placed(section, section.points(runs[runs["place"] == place], link))
         .mark_point(**style)
-        .encode(colour)
+        .encode(colour, *measured_shapes(levels, in_legend=place == AT_HELD))
         for place, style in styles.items()
     ]
 
@@ -146,5 +152,5 @@ def _model_key(
     if has_bands and is_alone:
         key[f"{level} prediction"] = Symbol.patch(PRIMARY, 0.1)
     if curves["covered"].hasnans:
-        key[EXTRAPOLATED] = Symbol.line(INK, is_dashed=True)
+        key[EXTRAPOLATED] = Symbol.line(INK, DASH, 1.3) if is_alone else Symbol.line(MUTED, width=0.8)
     return key

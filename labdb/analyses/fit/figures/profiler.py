@@ -13,6 +13,7 @@ from labdb.analyses.fit.figures.contours import round_levels
 from labdb.analyses.fit.figures.slices import DASH, Held
 from labdb.analyses.fit.result import SurfaceResult
 from labdb.core.wording import listed, percent, significant
+from labdb.reporting.labels import TITLE_SIZE, wrapped
 from labdb.reporting.theme import ACCENT, MUTED, PRIMARY, Figure, as_title, finish
 from labdb.stats.design.factors import Factor, NumericFactor, Value, spread_out
 
@@ -20,7 +21,6 @@ _STEPS = 41
 _MOST_COLUMNS = 5
 _MOST_TICKS = 6
 _WIDTH, _WIDEST_CELL, _CELL_HEIGHT = 620, 300, 150
-_PIXELS_OF_A_LETTER = 6.5
 _BANDS = (("lowest", "highest", 0.09), ("low", "high", 0.2))
 _VALUES = ["value", "low", "high", "lowest", "highest", "predicted"]
 
@@ -101,7 +101,7 @@ def _marks(*, is_numeric: bool) -> list[alt.Chart]:
         *bands,
         dashed,
         solid.encode(y="covered:Q"),
-        crossing.mark_rule(**rule).encode(x=f"setting:{kind}", y=alt.value(0), y2=alt.value(_CELL_HEIGHT)),
+        crossing.mark_rule(**rule).encode(x=f"setting:{kind}", y=alt.value(0), y2=alt.value("height")),
         crossing.mark_rule(**rule).encode(x=alt.value(0), x2=alt.value("width"), y="predicted:Q"),
         crossing.mark_circle(color=ACCENT, size=55, opacity=1).encode(
             x=f"setting:{kind}",
@@ -117,8 +117,7 @@ def _x(result: SurfaceResult, factor: Factor, value: Value, width: int) -> alt.X
         ends = [min(factor.low, float(value)), max(factor.high, float(value))]
         scale = alt.Scale(domain=ends, zero=False, nice=False, padding=5)
         return alt.X("x:Q", scale=scale, axis=alt.Axis(title=title, tickCount=3, grid=False))
-    is_crowded = sum(len(level) + 2 for level in factor.levels) * _PIXELS_OF_A_LETTER > width
-    axis = alt.Axis(title=title, labelAngle=-45 if is_crowded else 0, labelLimit=90)
+    axis = alt.Axis(title=title)
     return alt.X("x:N", scale=alt.Scale(type="point", domain=list(factor.levels)), axis=axis)
 
 
@@ -148,12 +147,7 @@ def _bare(channel: Any) -> Any:
 
 
 def _lines(result: SurfaceResult, name: str, pixels: int) -> list[str]:
-    return wrap(
-        as_title(result.data.fields[name].header),
-        int(pixels / _PIXELS_OF_A_LETTER),
-        max_lines=3,
-        placeholder="…",
-    )
+    return wrapped(as_title(result.data.fields[name].header), pixels, TITLE_SIZE)
 
 
 def _notes(results: Sequence[SurfaceResult], traces: Sequence[Sequence[pd.DataFrame]]) -> list[str]:

@@ -16,7 +16,8 @@ from labdb.analyses.fit.view import check_axes
 from labdb.core.arrays import Floats, Mask
 from labdb.core.wording import listed
 from labdb.reporting.points import Link, point_chart, thinned, thinning_note
-from labdb.reporting.theme import INK, as_title
+from labdb.reporting.series import SHAPES
+from labdb.reporting.theme import INK, MUTED, as_title
 from labdb.stats.design.factors import Factor, NumericFactor, Settings, Value, find_factor, spread_out
 
 Held = Mapping[str, object] | None
@@ -40,17 +41,15 @@ class Symbol:
     stroke_width: float = 1
     size: float = 70
     opacity: float = 1
-    is_dashed: bool = False
+    dashes: Sequence[int] = ()
 
     @classmethod
     def patch(cls, colour: str, opacity: float = 1) -> "Symbol":
         return cls("square", colour, colour, size=160, opacity=opacity)
 
     @classmethod
-    def line(cls, colour: str, *, is_dashed: bool = False) -> "Symbol":
-        return cls(
-            "stroke", stroke=colour, stroke_width=1.3 if is_dashed else 2.5, size=250, is_dashed=is_dashed
-        )
+    def line(cls, colour: str, dashes: Sequence[int] = (), width: float = 2) -> "Symbol":
+        return cls("stroke", stroke=colour, stroke_width=width, size=400, dashes=dashes)
 
 
 @dataclass(frozen=True)
@@ -140,11 +139,10 @@ def _key_entry(label: str, symbol: Symbol, orient: Side) -> alt.Chart:
     legend = alt.Legend(
         title=None,
         orient=orient,
-        labelLimit=420,
         clipHeight=16,
         symbolOpacity=symbol.opacity,
         symbolSize=symbol.size,
-        symbolDash=DASH if symbol.is_dashed else alt.Undefined,
+        symbolDash=list(symbol.dashes) or alt.Undefined,
     )
     chart = alt.Chart(pd.DataFrame({"label": [label]})).mark_point(
         opacity=0, aria=False, fill=symbol.fill, stroke=symbol.stroke, strokeWidth=symbol.stroke_width
@@ -159,6 +157,14 @@ def run_key(runs: pd.DataFrame, any_held: bool) -> dict[str, Symbol]:
     symbols = {AT_HELD: Symbol(fill=INK), ELSEWHERE: Symbol(size=50)}
     present = {place: symbol for place, symbol in symbols.items() if (runs["place"] == place).any()}
     return {place if any_held or place == ELSEWHERE else "Measured": each for place, each in present.items()}
+
+
+def measured_shapes(levels: Sequence[str], *, in_legend: bool) -> list[alt.Shape]:
+    """A shape for the points of each `curve`, if there are several and shapes enough."""
+    if not 1 < len(levels) <= len(SHAPES):
+        return []
+    legend = alt.Legend(title="Measured", symbolFillColor=MUTED, symbolOpacity=1) if in_legend else None
+    return [alt.Shape("curve:N", legend=legend).scale(domain=list(levels), range=SHAPES)]
 
 
 def keyed(
