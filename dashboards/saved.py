@@ -26,6 +26,7 @@ from .parts.messages import announce, escape, refusals, show_origin
 from .parts.paging import one_page
 from .parts.rights import may
 from .parts.table_downloads import name_results
+from .plot.reopening import plot_address
 from .surfaces import goals
 
 _ON_A_PAGE = 20
@@ -149,7 +150,7 @@ def _plan_confirmation(saved: SavedAnalysis) -> None:
 
 def page_address(saved: SavedAnalysis) -> dict[str, list[str]]:
     """The address at which the method's page runs the same analysis."""
-    settings = in_stored_terms(saved)
+    settings = plot_address(saved) if saved.method == "plot" else in_stored_terms(saved)
     where = settings.pop("where")
     others = {key: where.pop(key) for key in list(where) if split_key(key)[1] != "="}
     keys: dict[str, Any] = {"study": saved.study, "filter": list(where)}

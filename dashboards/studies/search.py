@@ -6,19 +6,19 @@ from functools import partial
 
 import streamlit as st
 
-from labdb.analyses.common.ranking import Rank, ranked
 from labdb.analyses.common.recipe import Recipe
 from labdb.core.dataset import matching_rows
 from labdb.core.search import LONGEST, Search
 from labdb.core.table import Table
 from labdb.core.wording import counted
-from labdb.reporting.study_figures import MOST_GROUPS, results_figure
 
 from ..parts import address, display, kept, navigation, pickers
 from ..parts.analysis import controls, layout
 from ..parts.analysis.data import Data
 from ..parts.analysis.page import show_answer
 from ..parts.analysis.remedies import ways_out
+from ..plot import settings as plot_settings
+from ..plot.page import show_plot
 from .found import show_found
 from .table import MOST_SHOWN, shown_columns
 
@@ -114,21 +114,18 @@ def _filtered(data: Data) -> Table:
     return replace(table, frame=table.frame[matching_rows(table, controls.pick_where(data))])
 
 
-def _show_plot(_: layout.Heading, data: Data) -> None:
-    fields = data.table.fields
-    across = list(dict.fromkeys(["study", *data.columns.factors]))
-    few = [
-        name for name in ranked(data.table, across, Rank.NOTED) if data.table.distinct[name] <= MOST_GROUPS
-    ]
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        if not (y := _pick_result(data)):
-            return
-        x = address.one_of("Against", "x", across, format=data.header)
-        group = address.optional("Colour by", "colour", few, "adhesive", format=data.header)
-        log = address.switch("Log scale", "log", default=y == "cycles")
-    colour, link = fields[group] if group else None, display.specimen_links(data.table.source)
-    display.show_figure(results_figure(_filtered(data), fields[y], fields[x], colour, log=log, link=link))
-    layout.say_points_lead(data.table.source)
+def _show_plot(heading: layout.Heading, data: Data) -> None:
+    if not (chosen := plot_settings.pick_columns(data, ["study", "adhesive"])):
+        return
+    given = plot_settings.called(data, chosen) | {"log_y": plot_settings.pick_log_y(data, chosen)}
+    show_plot(show_answer(heading, data, Recipe.of("plot", given | controls.pick_rows(data))))
+    same = {name: value for name, value in address.in_use().items() if name not in ("text", "view", *_BOXES)}
+    same |= {
+        "x": chosen["x"] or "",
+        "colour": chosen["colour"] or "",
+        **pickers.address_of(data.table.source),
+    }
+    navigation.link("plot", "Set its error bars, labels and axes", icon=":material/arrow_forward:", **same)
 
 
 def _show_tests(_: layout.Heading, data: Data) -> None:

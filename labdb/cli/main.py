@@ -29,7 +29,7 @@ _COMMAND_MODULES = """
     columns exporting
 """
 # These give an analysis's command flags of its own.
-_OWN_COMMAND_MODULES = ("surfaces", "vibration")
+_OWN_COMMAND_MODULES = ("plot", "surfaces", "vibration")
 
 
 @cache

@@ -22,7 +22,7 @@ _DEFAULT_Y: tuple[Quantity, ...] = ("force", "stress", "acceleration")
 
 
 @dataclass(frozen=True)
-class _Axis:
+class CurveAxis:
     title: str
     channels: list[Channel]
     """One for each curve."""
@@ -38,8 +38,7 @@ def curve_figure(
     """`x` and `y` are channel names or quantities such as `time`. Units are those of the first curve."""
     if not curves:
         raise InputError("There is no curve to draw.", code="no curves")
-    across = _axis(curves, x, _DEFAULT_X, None)
-    up = _axis(curves, y, _DEFAULT_Y, across)
+    across, up = shared_axes(curves, x, y)
     pairs = zip(curves, across.channels, up.channels, strict=True)
     points = points_of([Trace(curve.name, xs.values, ys.values) for curve, xs, ys in pairs])
     # Exact conversion is slow, so it waits until the points are few.
@@ -53,12 +52,20 @@ def curve_figure(
     return finish(chart, source)
 
 
+def shared_axes(curves: Sequence[Curve], x: str | None, y: str | None) -> tuple[CurveAxis, CurveAxis]:
+    """The channel of each curve that goes across, and the one that goes up."""
+    across = _axis(curves, x, _DEFAULT_X, None)
+    return across, _axis(curves, y, _DEFAULT_Y, across)
+
+
 def _channel(curve: Curve, wanted: str) -> Channel | None:
     named = (each for each in curve.channels if wanted in (each.name, join_header(each.name, each.unit)))
     return next(named, None) or next((each for each in curve.channels if each.quantity == wanted), None)
 
 
-def _axis(curves: Sequence[Curve], wanted: str | None, defaults: Sequence[str], other: _Axis | None) -> _Axis:
+def _axis(
+    curves: Sequence[Curve], wanted: str | None, defaults: Sequence[str], other: CurveAxis | None
+) -> CurveAxis:
     """By default, the first quantity that every curve has in units that convert, or else a shared channel."""
     choices = [wanted] if wanted else [*defaults, *(each.name for each in curves[0].channels)]
     for choice in choices:
@@ -68,7 +75,7 @@ def _axis(curves: Sequence[Curve], wanted: str | None, defaults: Sequence[str], 
         unit = channels[0].unit
         if all(units.convertible(channel.unit, unit) for channel in channels):
             is_one_name = len({channel.name for channel in channels}) == 1
-            return _Axis(
+            return CurveAxis(
                 join_header(channels[0].name if is_one_name else choice.capitalize(), unit), channels
             )
     raise InputError(_why_no_axis(curves, wanted), code="no shared channel")

@@ -13,7 +13,7 @@ from labdb.db import analyses
 from labdb.db.analyses import AnalysisRecord
 from labdb.db.studies import StudyRecord
 
-_NOUNS = {"fit": "a fit", "optimise": "an optimum"}
+_NOUNS = {"anova": "an ANOVA", "fit": "a fit", "optimise": "an optimum"}
 
 
 def saved_record(source: Source, name: str, methods: Collection[str] = ()) -> AnalysisRecord:

@@ -1,1 +1,1 @@
-"""plot."""
+"""Any columns as points, boxes, bars or lines, and recorded curves with their mean."""

@@ -1,0 +1,3 @@
+"""The Plot page."""
+
+from .page import show as show

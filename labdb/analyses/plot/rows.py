@@ -1,0 +1,220 @@
+"""The rows of a plot, and the part that each column plays in it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal
+
+import pandas as pd
+
+from labdb.analyses.common.panel_checks import SHIFTED
+from labdb.analyses.common.planned_terms import PLANNED_STRUCTURE
+from labdb.analyses.common.pooling import POOLED
+from labdb.analyses.common.rows import select_rows
+from labdb.analyses.common.sizes import each_sized
+from labdb.analyses.plot.options import AS_POINTS, LINEAR, PlotOptions
+from labdb.core.checks import Check
+from labdb.core.dataset import Dataset, is_life, select
+from labdb.core.errors import AnalysisError, InputError
+from labdb.core.fields import Field
+from labdb.core.filters import key_of
+from labdb.core.options import Column, GroupingOptions
+from labdb.core.remedies import Remedy
+from labdb.core.table import Table
+from labdb.core.wording import counted
+from labdb.stats.specimens import INDEPENDENCE, averaged, independence_checks
+
+Role = Literal["x", "colour", "panel"]
+Scale = Literal["levels", "numbers", "dates"]
+
+RUNOUT = "(run-out)"
+EPOCH, MILLISECOND = pd.Timestamp(0), pd.Timedelta(milliseconds=1)
+MOST_LEVELS: dict[Role, int] = {"x": 60, "colour": 8, "panel": 16}
+_ROLE_NOUNS = {"x": "levels along its x axis", "colour": "colours", "panel": "panels"}
+# These doubt means and their errors, of which a scatter plot has none.
+_OF_MEANS = (POOLED, INDEPENDENCE, SHIFTED, PLANNED_STRUCTURE)
+
+
+@dataclass(frozen=True)
+class PlotRows:
+    data: Dataset
+    columns: Mapping[Role, str]
+    """Those of `data` that are across, in colours and in panels. One may play several parts."""
+    scale: Scale
+    """Of the x axis. In `data`, dates are milliseconds since 1970."""
+    has_means: bool
+    """Whether rows are summarised. A scatter plot's are not."""
+
+    @property
+    def factors(self) -> list[str]:
+        """The columns whose values make the groups."""
+        roles = (role for role in self.columns if role != "x" or self.has_means)
+        return list(dict.fromkeys(self.columns[role] for role in roles))
+
+    @property
+    def ran_out(self) -> "pd.Series[bool]":
+        marks = self.data.extra.get(RUNOUT, pd.Series(None, self.data.frame.index))
+        ran_out: pd.Series[bool] = marks.reindex(self.data.frame.index).notna()
+        return ran_out
+
+
+@dataclass(frozen=True, kw_only=True)
+class _ByX(GroupingOptions):
+    """Whether x makes groups depends on the style, so its nominal sizes are looked at apart."""
+
+    x: Annotated[str, Column("Across", holds="category")]
+
+
+def plot_rows(table: Table, options: PlotOptions) -> PlotRows:
+    y = str(options.y)
+    across = table.require(options.x) if options.x else None
+    scale = _scale(table, across, options)
+    has_means = scale == "levels" or options.style == "line"
+    if options.log_x and scale != "numbers":
+        message = "Only points or lines along a column of numbers can have a logarithmic x axis."
+        raise InputError(message, code="bad option", remedies=[LINEAR["x"]])
+    of_sizes = _size_checks(table, options) if across and has_means else []
+    x = options.x
+    if across and scale != "levels":
+        table, x = _along(
+            table, across, str(x), is_nominal=has_means or _has_given_sizes(table, across, options)
+        )
+    columns = named_once(table, {"x": x, "colour": options.colour, "panel": options.panel}, scale)
+    numbers = [columns["x"]] if scale != "levels" else []
+    categories = [name for name in dict.fromkeys(columns.values()) if name not in numbers]
+    data = select_rows(
+        table,
+        options.where,
+        response=y,
+        numbers=numbers,
+        categories=categories,
+        keep_blank=options.keep_blank,
+        groups=[*numbers, *categories] if has_means else categories,
+    )
+    if across and scale == "levels" and across.is_numeric and is_life(across):
+        data = replace(data, extra={**select(table, numbers=[str(x)]).extra, **data.extra})
+    rows = PlotRows(replace(data, checks=(*data.checks, *of_sizes)), columns, scale, has_means)
+    refuse_too_many(data, columns if scale == "levels" else {**columns, "x": ""})
+    _refuse_unfit(rows, options)
+    return rows
+
+
+def with_own_checks(rows: PlotRows, options: PlotOptions) -> PlotRows:
+    """Average the repeats if that is asked for, and keep only the doubts that bear on what is drawn."""
+    data = rows.data
+    if options.average_repeats:
+        data = averaged(data, list(dict.fromkeys(rows.columns.values())))
+    checks = [check for check in data.checks if check.name != "run-outs"]
+    if not rows.has_means:
+        return replace(rows, data=replace(data, checks=tuple(c for c in checks if c.name not in _OF_MEANS)))
+    if options.style == "box" or options.error_bars in ("sd", "none"):
+        # Coupons of one panel make an interval too narrow, but no interval is drawn.
+        checks = [replace(each, serious=False) if each.name == INDEPENDENCE else each for each in checks]
+    as_groups = data.frame.astype(dict.fromkeys(rows.factors, "category"))
+    checks += independence_checks(replace(data, frame=as_groups))
+    return replace(rows, data=replace(data, checks=in_own_terms(checks, options)))
+
+
+def in_own_terms(checks: list[Check], options: PlotOptions) -> tuple[Check, ...]:
+    """What an analysis would make a factor, a plot shows by a part that is still free."""
+    free = [role for role in ("colour", "panel") if getattr(options, role) is None]
+
+    def ways(remedy: Remedy) -> Iterator[Remedy]:
+        if remedy.leads_elsewhere or "factors" not in remedy.options:
+            yield remedy
+            return
+        others = dict(remedy.options)
+        name, *further = others.pop("factors")
+        for role in [] if further else free[:1]:
+            yield Remedy(f"Give each {name.replace('_', ' ')} its own {role}", {**others, role: name})
+
+    return tuple(
+        replace(check, remedies=tuple(way for each in check.remedies for way in ways(each)))
+        for check in checks
+    )
+
+
+def named_once(table: Table, given: Mapping[Role, str | None], scale: Scale = "levels") -> dict[Role, str]:
+    """Bars may be coloured by the column that they stand along, however that is spelled."""
+    first: dict[str, str] = {}
+    columns = {role: first.setdefault(table.require(name).name, name) for role, name in given.items() if name}
+    if scale != "levels" and list(columns.values()).count(columns["x"]) > 1:
+        message = (
+            f"The {table.require(columns['x']).label} is a scale, and so cannot give colours or panels too."
+        )
+        raise InputError(message, code="named twice", remedies=[Remedy("Draw boxes", {"style": "box"})])
+    return columns
+
+
+def refuse_too_many(data: Dataset, columns: Mapping[Role, str]) -> None:
+    for role, name in columns.items():
+        if name and (count := data.frame[name].nunique()) > MOST_LEVELS[role]:
+            raise AnalysisError(
+                f"The {data.fields[name].label} has {count} values, and a plot has at most "
+                f"{MOST_LEVELS[role]} {_ROLE_NOUNS[role]}.",
+                code="too many groups",
+                remedies=[Remedy("Choose another column, or filter for some of its levels")],
+            )
+
+
+def _scale(table: Table, across: Field | None, options: PlotOptions) -> Scale:
+    has_letters = options.style == "points" and options.builds_on
+    if across is None or options.style in ("box", "bar") or has_letters:
+        return "levels"
+    if across.type == "date":
+        return "dates"
+    # Text with number problems is numbers with a typing error, which is then pointed out.
+    return "numbers" if across.is_numeric or across.name in table.number_problems else "levels"
+
+
+def _size_checks(table: Table, options: PlotOptions) -> list[Check]:
+    """Ask for nominal sizes where x has only measured ones. The filter's checks are made already."""
+    of_filter = GroupingOptions(where=options.where, nominal=options.nominal)
+    with_x = _ByX(x=str(options.x), where=options.where, nominal=options.nominal)
+    known = each_sized(table, of_filter)[1]
+    return [check for check in each_sized(table, with_x)[1] if check not in known]
+
+
+def _has_given_sizes(table: Table, across: Field, options: PlotOptions) -> bool:
+    return any(table.require(name).name == across.name for name in options.nominal)
+
+
+def _along(table: Table, across: Field, name: str, *, is_nominal: bool) -> tuple[Table, str]:
+    """The table with x as numbers, and their column's name. Dates stay beside them, for the filter."""
+    if across.type == "date":
+        name = f"{name} (date)"
+        times = (table.frame[across.name].dt.tz_localize(None) - EPOCH) / MILLISECOND
+        fields = {**table.fields, name: Field(name, across.label, role="record")}
+        return replace(table, frame=table.frame.assign(**{name: times}), fields=fields), name
+    if is_nominal and table.nominal_column(across):
+        nominal = table.nominal(table.fields[across.name])
+        return replace(table, frame=table.frame.assign(**{across.name: nominal})), name
+    return table, name
+
+
+def _refuse_unfit(rows: PlotRows, options: PlotOptions) -> None:
+    data = rows.data
+    if data.spread and options.style == "box":
+        message = "These are published means. A box needs the single results."
+        raise AnalysisError(
+            message, code="no single results", remedies=[Remedy("Draw bars", {"style": "bar"}), AS_POINTS]
+        )
+    if data.spread and not rows.has_means:
+        message = "These are published means. As points they would pass for single results."
+        raise AnalysisError(
+            message, code="no single results", remedies=[Remedy("Draw lines", {"style": "line"})]
+        )
+    if options.average_repeats and rows.ran_out.any():
+        message = "Run-outs cannot be averaged, as their specimens would have lived longer."
+        raise AnalysisError(
+            message, code="run-outs", remedies=[Remedy("Do not average", {"average_repeats": False})]
+        )
+    for axis, name, is_log in (("x", rows.columns.get("x"), options.log_x), ("y", options.y, options.log_y)):
+        if name and is_log and (count := int((data.frame[name] <= 0).sum())):
+            positive = Remedy("Leave those rows out", {"where": {key_of(name, ">"): ["0"]}})
+            can_filter = count < len(data.frame) and not data.spread
+            raise AnalysisError(
+                f"In {counted(count, 'row')} the {data.fields[name].label} is zero or less, "
+                "which a logarithmic axis cannot show.",
+                code="not positive",
+                remedies=[LINEAR[axis], positive] if can_filter else [LINEAR[axis]],
+            )
