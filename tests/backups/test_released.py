@@ -47,3 +47,7 @@ def test_it_restores_and_reads(path, cli, database, database_url, write):
         assert lab.history("lap_shear", "LS01")["reason"].str.endswith(AWKWARD_NOTE).any()
         assert lab.analysis("lap_shear", "series").result["n"] == 41
         assert lab.import_file(write("specimen,wear [mg]\n010,2\n"), study="own_columns").rows == 1
+        if saved.get("issued_report"):  # An upgrade must not seem to change the data behind a report.
+            assert lab.reports.list()["status"].tolist() == ["current"]
+            assert lab.reports.drafts()["approved_by"].tolist() == ["second"]
+            assert lab.reports.letterhead().has_logo
