@@ -10,11 +10,12 @@ from labdb.core.progress import Progress
 from labdb.core.remedies import Remedy
 from labdb.core.wording import counted, listed
 from labdb.stats.additions.block import Block
-from labdb.stats.additions.experiment import Experiment
+from labdb.stats.additions.experiment import VARIANCE_RATIO, Experiment
 from labdb.stats.additions.options import AugmentOptions
-from labdb.stats.additions.whole_plots import further_plots
 from labdb.stats.design.terms import Design
-from labdb.stats.plans.optimal import SPARE_RUNS, further_runs
+from labdb.stats.plans.grouped_exchange import grouped_runs
+from labdb.stats.plans.layout import Layout
+from labdb.stats.plans.optimal import SPARE_RUNS, check_most_runs, further_runs
 
 
 def optimal(
@@ -41,8 +42,9 @@ def optimal(
         found = further_runs(model, known, runs, random, progress)
     else:
         plots = np.sort(np.arange(runs) % _count_plots(earlier, design, runs))
-        is_hard = np.array([factor.name in earlier.hard for factor in earlier.factors])
-        found = further_plots(model, known, plots, is_hard, random, progress)
+        hard = [at for at, factor in enumerate(earlier.factors) if factor.name in earlier.hard]
+        check_most_runs(runs)
+        found = grouped_runs(model, Layout(runs, None, plots), hard, VARIANCE_RATIO, random, progress, known)
     columns = zip(earlier.factors, model.levels, found.T, strict=True)
     settings = pd.DataFrame({factor.name: levels[at].tolist() for factor, levels, at in columns})
     if not (later := earlier.with_block(settings)).can_carry(design):

@@ -79,7 +79,7 @@ def _told(
 def _searched(model: Model, larger: Model, added: Sequence[Names]) -> list[Names]:
     """Where the interactions together would leave no scatter, a few are chosen as a PRIAM-style fit does it."""
     from labdb.stats.surfaces.baseline import Baseline  # These load SciPy's slow modules.
-    from labdb.stats.surfaces.runs import rounding_step
+    from labdb.stats.surfaces.runs import rounding_variance
     from labdb.stats.surfaces.selection import Candidates, select
 
     sample, matrix = model.sample, larger.centred_matrix()
@@ -91,7 +91,7 @@ def _searched(model: Model, larger: Model, added: Sequence[Names]) -> list[Names
         Baseline(matrix[:, 1 : model.size]),
     )
     results = sample.data.frame[sample.response].to_numpy(np.float64)
-    rounding = rounding_step(results) ** 2 / 12 * (float(np.mean(results**-2)) if sample.log else 1)
+    rounding = rounding_variance(results, log=sample.log)
     return [added[number] for number in select(candidates, sample.values, CHECK_ALPHA, rounding)]
 
 

@@ -104,10 +104,8 @@ class Runs:
 
     @cached_property
     def rounding_variance(self) -> float:
-        """The scatter that comes from reading the results to a step, such as whole numbers (Sheppard)."""
         results = self.data.frame[self.response].to_numpy(np.float64)
-        variance = rounding_step(results) ** 2 / 12
-        return variance * float(np.mean((results * math.log(10)) ** -2)) if self.log else variance
+        return rounding_variance(results, log=self.log) / (math.log(10) ** 2 if self.log else 1)
 
     @cached_property
     def setting_numbers(self) -> Integers:
@@ -119,7 +117,12 @@ class Runs:
         return int(self.setting_numbers.max()) + 1
 
 
-def rounding_step(results: Floats) -> float:
+def rounding_variance(results: Floats, *, log: bool) -> float:
+    """The scatter of results, or of their natural logarithms, that comes from reading them to a step (Sheppard)."""
+    return _rounding_step(results) ** 2 / 12 * (float(np.mean(results**-2)) if log else 1)
+
+
+def _rounding_step(results: Floats) -> float:
     """The largest step that divides the gaps between results, whatever their unit. Zero if there is none."""
     gaps = np.diff(np.unique(results))
     gaps = gaps[gaps > 1e-9 * gaps.max()][:_GAPS_LOOKED_AT]
