@@ -20,7 +20,6 @@ from labdb.db.database import Database
 from labdb.db.user_query import run_query
 from labdb.lab_reports import FilePath, Reports
 from labdb.readers.dialect import Dialect, FileOptions
-from labdb.reporting.table_files import format_of
 from labdb.workflows import (
     comparing,
     corrections,
@@ -40,6 +39,7 @@ from labdb.workflows.columns.results import ColumnEdit
 from labdb.workflows.columns.splitting import split
 from labdb.workflows.corrections import Correction, Place
 from labdb.workflows.database import open_database, server_key
+from labdb.workflows.datasets.writing import DatasetOptions
 from labdb.workflows.edits import Edited, edit_table
 from labdb.workflows.evaluation.results import Evaluations
 from labdb.workflows.evaluation.settings import evaluate
@@ -275,24 +275,41 @@ class Lab:
         *,
         format: str | None = None,
         summaries: bool = False,
+        licence: str | None = None,
+        credit: str | None = None,
+        notes: bool = False,
+        names: bool = False,
+        originals: bool = True,
         force: bool = False,
-    ) -> None:
-        """Write every test of a study, with its status, to a file.
+    ) -> Sequence[str]:
+        """Write every test of a study with its status, or the whole study as a data set to publish.
 
         Args:
             study: The study's SQL name or title.
             path: The file to write.
-            format: "csv", "xlsx" or "parquet". By default, as the path's ending says.
+            format: "csv", "xlsx", "parquet" or "dataset". By default as the path's ending says: ".zip" for a data set.
             summaries: Write the series of which only n, mean and SD are known, in place of the tests.
+            licence: A data set's, by its SPDX name, such as "CC-BY-4.0".
+            credit: Who made a data set. By default as the study says, or else the lab of the letterhead.
+            notes: Put the notes on tests into a data set, and the original files that hold them.
+            names: Put the history, with the names of accounts, into a data set.
+            originals: Put the original files into a data set.
             force: Write even over a backup.
 
+        Returns:
+            For a data set: what was left out, and what to look at before publishing.
+
         Example:
-            >>> lab.export("simulated_lap_shear", "joints.xlsx")
+            >>> _ = lab.export("simulated_lap_shear", "joints.xlsx")
         """
         if not force:
             check_export_output(Path(path))
-        content = exporting.export(self._database, study, format_of(Path(path), format), summaries=summaries)
+        options = DatasetOptions(licence, credit, notes, names, originals)
+        content, warnings = exporting.exported(
+            self._database, study, Path(path), format, options, summaries=summaries
+        )
         write_output(Path(path), content, force=force)
+        return warnings
 
     def correct(
         self,

@@ -24,6 +24,7 @@ import labdb
 from dashboards.parts import navigation
 from labdb.cli.main import program
 from labdb.db.views import lab_views
+from labdb.lab_reports import Reports
 from tests.manual.generated import DOCS
 from tests.postgres import SAMPLES
 from tests.promise_list import PromiseList
@@ -122,6 +123,7 @@ COLUMN_TYPES = """
 
 def python_names():
     names = {f"lab.{name}": value for name, value in vars(labdb.Lab).items() if name[0] != "_"}
+    names |= {f"lab.reports.{name}": value for name, value in vars(Reports).items() if name[0] != "_"}
     for module in (labdb, labdb.calc):
         names |= {f"{module.__name__}.{name}": getattr(module, name) for name in module.__all__}
     return {

@@ -25,6 +25,7 @@ from labdb.readers.archives import MOST_FILES
 from labdb.workflows import history
 from labdb.workflows.datasets.about import dictionary, licence_named, readme
 from labdb.workflows.datasets.package import VERSION, DataColumn, Described, Package
+from labdb.workflows.issuing.letterhead import letterhead_of
 
 _OF_THIS_DATABASE = ("study", *tables.TRACE_NAMES)
 _POINT = Field("point", "point", "integer", None, "The sample's number")
@@ -37,7 +38,7 @@ class DatasetOptions:
     licence: str | None = None
     """Its SPDX name, such as CC-BY-4.0."""
     credit: str | None = None
-    """Who made the data. By default, as the study says."""
+    """Who made the data. By default as the study says, or else the lab of the letterhead."""
     notes: bool = False
     """Include the notes on tests, and the original files that hold them."""
     names: bool = False
@@ -57,7 +58,8 @@ def dataset(database: Database, name: str, options: DatasetOptions) -> Dataset:
     licence, package = licence_named(options.licence), Package()
     with database.at_one_moment() as database, database.snapshot() as connection:
         study = studies.require_study(connection, name)
-        study = replace(study, credit=(options.credit or "").strip() or study.credit)
+        own_lab = letterhead_of(database).name if study.origin == "measured" else None
+        study = replace(study, credit=(options.credit or "").strip() or study.credit or own_lab or None)
         has_operators = _add_tables(package, connection, study, options)
         _add_photos(package, connection, study)
         withheld = _add_originals(package, connection, study, options) if options.originals else []
@@ -102,7 +104,8 @@ def _test_columns(kind: Kind, shown: Table, stored: Table, files: Mapping[int, s
         if name not in _OF_THIS_DATABASE and frame[name].count()
     }
     if (paths := frame["test_id"].map(files)).count():
-        own[name] = DataColumn(replace(_CURVE_FILE, name=(name := sql_name("curve file", None, own))), paths)
+        name = sql_name(_CURVE_FILE.label, None, own)
+        own[name] = DataColumn(replace(_CURVE_FILE, name=name), paths)
     return _columns(own, stored)
 
 
