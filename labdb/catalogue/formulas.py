@@ -64,8 +64,10 @@ class StatedColumns:
 
     def is_unclear(self, field: Field) -> bool:
         """Whether a column has this field's title but cannot be taken for it, as for want of a unit."""
+        # A `peel force` in N/mm is a peel strength, but one in N is a field of its own.
+        free = (each for each in self.table.fields.values() if each not in self.columns.values())
         return field.name not in self.columns and any(
-            field.is_called(each.label) or each.name == field.name for each in self.table.fields.values()
+            field.is_called(each.label) or each.name == field.name for each in free
         )
 
     def values(self, name: str) -> "pd.Series[Any]":

@@ -78,6 +78,12 @@ def test_a_diameter_counts_twice_in_a_tensile_strength():
     assert group.without_uncertainty == ("max load",)
 
 
+def test_a_file_of_peel_forces_has_a_peel_strength():
+    strips = pd.DataFrame({"peel force [N]": [95, 105], "width [mm]": 25})
+    (group,) = labdb.conformity(strips, "peel strength", uncertainty={"width": 0.25}).groups
+    assert (group.mean, lines(group)["width"]) == pytest.approx((4, 0.04))
+
+
 def test_a_strength_that_is_only_stated_does_not_depend_on_the_formula():
     mixed = JOINTS.assign(**{"shear strength [MPa]": STRENGTHS})
     mixed.loc[0, "failure load [kN]"] = None

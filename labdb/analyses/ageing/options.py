@@ -1,12 +1,64 @@
 """What can be asked of `ageing`."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
-from labdb.core.options import Options, Response
+from labdb.core.fields import POSITIVE, Limits
+from labdb.core.options import (
+    AverageRepeats,
+    Column,
+    FoundFactors,
+    GroupingOptions,
+    Names,
+    Numbers,
+    Option,
+    Random,
+    Response,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
-class AgeingOptions(Options):
-    """Not built yet."""
+class AgeingOptions(GroupingOptions):
+    """Give the retention of a result against its unaged control, and the time until it falls to a limit."""
 
     response: Response
+    time: Annotated[
+        str | None,
+        Column(
+            "Ageing time",
+            "How long each specimen was aged, in any unit, and 0 for a control.",
+            unset="detected",
+            is_found=True,
+            likely=("ageing_time", "ageing time", "aging time"),
+        ),
+    ] = None
+    factors: FoundFactors = None
+    limit: Annotated[
+        float,
+        Option(
+            "Limit of retention",
+            "The share of the unaged result whose time is wanted, as in 0.8.",
+            limits=Limits(0, 1, above_low=True, below_high=True),
+        ),
+    ] = 0.8
+    at: Annotated[
+        Numbers,
+        Option(
+            "Predict at", "A time at which to give the curve's retention.", "TIME", POSITIVE, values_of="time"
+        ),
+    ] = ()
+    shared_control: Annotated[
+        Names,
+        Column(
+            "Share the control",
+            "A factor that only says how specimens were aged, so that its levels may share unaged ones.",
+            holds="category",
+            unset="detected",
+        ),
+    ] = ()
+    random: Random = ()
+    alpha: Annotated[
+        float,
+        Option("Significance level α", "The intervals have a confidence of 1 − α.", limits=Limits(1e-9, 0.5)),
+    ] = 0.05
+    average_repeats: AverageRepeats = False

@@ -1,0 +1,109 @@
+"""Which columns tell how long and in what specimens were aged, and which tell treatments apart."""
+
+import re
+from dataclasses import replace
+
+import pandas as pd
+
+from labdb.analyses.common import choosing, defaults
+from labdb.analyses.common.ranking import Rank, ranked
+from labdb.catalogue import SPECIMEN_COLUMNS
+from labdb.catalogue.groupings import is_titled
+from labdb.core import units
+from labdb.core.errors import InputError
+from labdb.core.fields import Field
+from labdb.core.remedies import Remedy
+from labdb.core.table import Table
+
+_TIME = SPECIMEN_COLUMNS["ageing_time_h"].field
+_CONDITIONS = [
+    SPECIMEN_COLUMNS[name].field
+    for name in ("ageing_medium", "ageing_temperature_c", "ageing_humidity_percent")
+]
+_AGEING = (
+    r"(?:age?ing|aged|immersion|immersed|weathering|soak|soaking|salt spray|storage|conditioning|exposure)"
+)
+_LENGTH = r"(?:time|duration|period|hours?|days?|weeks?|months?|years?|cycles)"
+_TIME_TITLE = rf"{_AGEING} {_LENGTH}|{_LENGTH} (?:of |in )?{_AGEING}"
+_CONDITION_TITLE = (
+    rf"(?:{_AGEING} )?(?:medium|environment|fluid)|{_AGEING}(?: (?:condition|temperature|humidity))?"
+)
+_UNAGED = re.compile(r"un-?aged|not aged|no age?ing|initial|as[ -](?:made|bonded|cured)", re.IGNORECASE)
+_MOST_OFFERED = 4
+
+
+def is_ageing_time(field: Field) -> bool:
+    if field.is_called(_TIME.label) or any(map(field.is_called, _TIME.spellings)):
+        return True
+    is_a_length = units.convertible(field.unit, "h") or bool(re.fullmatch(_LENGTH, field.unit or ""))
+    is_loosely = is_titled(field, _AGEING) or any(map(field.is_called, _TIME.loose_spellings))
+    # The catalogue's other exposure is to ozone, before bonding.
+    is_own = field.role == "variable"
+    return field.is_numeric and is_own and (is_titled(field, _TIME_TITLE) or (is_loosely and is_a_length))
+
+
+def ageing_times(table: Table) -> list[Field]:
+    """The columns with values that may hold the ageing time. The catalogue's own comes before any other."""
+    found = [
+        each for each in table.fields.values() if is_ageing_time(each) and table.frame[each.name].count()
+    ]
+    return [each for each in found if each.is_called(_TIME.label)] or found
+
+
+def time_column(table: Table, response: Field | None) -> str:
+    """The column to take where the user names none."""
+    if found := choosing.only(ageing_times(table), "the ageing time", "time"):
+        return found
+    numbers = (
+        each for each in table.fields.values() if each.is_numeric and each.role in ("condition", "variable")
+    )
+    from_zero = [
+        each
+        for each in numbers
+        if each != response and table.numbers(each).min() == 0 < table.numbers(each).max()
+    ]
+    raise InputError(
+        f"{table.source.title} has no column for the ageing time.",
+        code="column lacking",
+        remedies=choosing.each_as_remedy(from_zero[:_MOST_OFFERED], "the ageing time", "time")
+        or [Remedy("Name the column", needs=("time",))],
+    )
+
+
+def exposures(table: Table, times: "pd.Series[float]") -> list[Field]:
+    """The conditions that only say how specimens were aged: by their titles, or as no control has a level."""
+
+    def is_exposure(field: Field) -> bool:
+        if any(field.is_called(each.label) for each in _CONDITIONS) or is_titled(field, _CONDITION_TITLE):
+            return True
+        of_controls = table.frame.loc[times == 0, field.name]
+        return len(of_controls) > 0 and all(
+            _UNAGED.fullmatch(str(each)) for each in of_controls.dropna().unique()
+        )
+
+    conditions = map(table.fields.__getitem__, ranked(table, table.fields, Rank.SET))
+    return [each for each in conditions if is_exposure(each) and table.frame[each.name].count()]
+
+
+def names_of_times(table: Table, times: "pd.Series[float]") -> list[str]:
+    """The columns that say the time again, as a `series` with the levels `0 h` and `500 h` does."""
+    fewest = {
+        name: 2 if field.is_called("series") or is_ageing_time(field) else 3
+        for name, field in table.fields.items()
+    }
+    return [
+        name
+        for name in ranked(table, table.fields, Rank.FOLLOWING)
+        if times.nunique() >= fewest[name] and times.groupby(table.frame[name]).nunique().max() == 1
+    ]
+
+
+def found_factors(table: Table, response: Field, time: Field) -> list[str]:
+    """The conditions that differ among the aged specimens."""
+    times = table.numbers(time)
+    ways = [each.name for each in exposures(table, times)]
+    said_again = [name for name in names_of_times(table, times) if name not in ways]
+    aged = replace(table, frame=table.frame[times > 0])
+    if aged.frame.empty:
+        return []
+    return defaults.group_factors(aged, response.name, {}, [time.name, *said_again])

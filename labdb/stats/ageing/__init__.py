@@ -1,0 +1,1 @@
+"""Retention against an unaged control, and the decay that it follows."""
