@@ -240,13 +240,13 @@ def test_the_two_commands_for_surface_energy_point_to_each_other(cli):
     assert "labdb surface-energy" in " ".join(cli("calc", "surface-energy", "--help").out.split())
 
 
-def test_ageing_times_are_not_pooled_unseen(lab):
+def test_ageing_times_are_kept_apart(lab):
     lab.import_file(AGED, "s")
     coupons = pd.DataFrame({"surface treatment": ["degreased"] * 2, "Ra [um]": [0.5, 0.7]})
     for source, count in ((AGED, 2), ("s", 2), ([AGED, coupons], 1)):
-        pooled = check(labdb.surface_treatment(source), "pooled conditions")
+        pooled = check(labdb.surface_treatment(source, factors=["none"]), "pooled conditions")
         assert (pooled.serious, len(pooled.remedies)) == (True, count)
-        apart = labdb.surface_treatment(source, **pooled.remedies[0].options)
+        apart = labdb.surface_treatment(source)
         assert warned(apart) == set()
         found = means(apart, "shear_strength_mpa")
         for series, kept in (("degreased", 0.504), ("ozone", 0.797)):

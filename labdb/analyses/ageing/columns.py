@@ -42,6 +42,11 @@ def is_ageing_time(field: Field) -> bool:
     return field.is_numeric and is_own and (is_titled(field, _TIME_TITLE) or (is_loosely and is_a_length))
 
 
+def is_ageing_condition(field: Field) -> bool:
+    """Whether its title says that it is the medium or the climate of ageing."""
+    return any(field.is_called(each.label) for each in _CONDITIONS) or is_titled(field, _CONDITION_TITLE)
+
+
 def ageing_times(table: Table) -> list[Field]:
     """The columns with values that may hold the ageing time. The catalogue's own comes before any other."""
     found = [
@@ -74,7 +79,7 @@ def exposures(table: Table, times: "pd.Series[float]") -> list[Field]:
     """The conditions that only say how specimens were aged: by their titles, or as no control has a level."""
 
     def is_exposure(field: Field) -> bool:
-        if any(field.is_called(each.label) for each in _CONDITIONS) or is_titled(field, _CONDITION_TITLE):
+        if is_ageing_condition(field):
             return True
         of_controls = table.frame.loc[times == 0, field.name]
         return len(of_controls) > 0 and all(

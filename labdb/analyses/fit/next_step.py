@@ -10,6 +10,7 @@ from labdb.analyses.common.cautions import doubts
 from labdb.analyses.common.next_runs import add_runs
 from labdb.analyses.fit.further_runs import runs_for, without_squares
 from labdb.analyses.fit.options import FitOptions, RunOptions
+from labdb.analyses.fit.recovery import recovery_checks
 from labdb.analyses.fit.result import SurfaceResult
 from labdb.core.checks import Check, next_step
 from labdb.core.errors import LabdbError
@@ -23,7 +24,7 @@ def with_next_step(result: SurfaceResult, runs: Runs, options: FitOptions) -> Su
     """End the checks and the verdict with what to do next."""
     checks = tuple(
         replace(check, remedies=tuple(_carried_over(each, options) for each in check.remedies))
-        for check in result.checks
+        for check in (*result.checks, *recovery_checks(result.surface, runs))
     )
     step = _step(replace(result, checks=checks), runs, options)
     return replace(result, checks=(*checks, step), verdict=f"{result.verdict} {step.message}")

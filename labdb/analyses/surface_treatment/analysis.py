@@ -35,7 +35,8 @@ def surface_treatment(
     Args:
         data: A DataFrame, a file, a study, a view or "sql:QUERY". Several are joined by their series.
         series: The column that makes a series. By default `series`, the surface treatment or the dose.
-        factors: Further conditions that split each series, such as "ageing time".
+        factors: Further conditions that split each series, such as "primer". The ageing time and medium do so
+            anyway, unless one of these is "none".
         confidence: Of each mean's interval, which is Student's.
         where: The rows to keep, as in {"material": "EN AW-2024"} or ["ageing time<=500"].
         nominal: The nominal sizes of a column that has only measured ones, as in {"overlap": [12.5, 25]}.

@@ -14,7 +14,12 @@ class SeriesOptions(GroupingOptions):
         str | None, Column("Series", "What makes a series.", holds="category", unset="detected")
     ] = None
     factors: Annotated[
-        Names, Column("Split by", "A further condition that splits each series.", holds="category")
+        Names,
+        Column(
+            "Split by",
+            "A further condition that splits each series. With none, not even the ageing does.",
+            holds="category",
+        ),
     ] = ()
     confidence: Confidence = 0.95
 

@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from labdb.analyses.common.choosing import is_declined, named_factors
 from labdb.analyses.common.kinds import codes_of, field_of, known_column
 from labdb.analyses.common.recordings import leading_source
 from labdb.analyses.common.rows import select_rows
 from labdb.analyses.common.sizes import measured_variables
 from labdb.analyses.surface_energy.drops import drops_in, select_drops
+from labdb.analyses.surface_treatment.aged import ageing_columns, retention_step
 from labdb.analyses.surface_treatment.options import SeriesOptions
 from labdb.core import units
 from labdb.core.checks import Check
@@ -51,14 +53,16 @@ def gather(
     tables: Sequence[Table], quantities: Sequence[str], options: SeriesOptions, wanted: str
 ) -> SeriesRows:
     """Take these quantities from every table. `wanted` names them in a refusal."""
-    for name in options.factors:
+    for name in named_factors(tables[0], options.factors):
         next((each for each in tables if each.find(name)), tables[0]).require(name)
-    gatherer, checks = _Gatherer(quantities, options), []
+    gatherer, checks, steps = _Gatherer(quantities, options), [], list[Check]()
     for number, whole in enumerate(tables):
         table, left_out = valid_rows(whole, options.where)
         if len(table.frame):
             checks += data_checks(table, left_out, {})
             gatherer.add(table, number)
+            if len(tables) == 1:
+                steps += retention_step(table, [name for name in STRENGTHS if name in quantities])
     if not gatherer.parts:
         titles = listed(each.source.title for each in tables)
         raise AnalysisError(f"There are no {wanted} in {titles}.", code="no results")
@@ -80,7 +84,7 @@ def gather(
     if found.get(CONCENTRATION) and found.get(EXPOSURE):
         found["dose"] = f"{found[CONCENTRATION]} × {found[EXPOSURE]}"
     source = leading_source(tables)
-    data = Dataset(rows, {}, source, LeftOut(), checks=tuple(checks), pooled=tuple(dict.fromkeys(pooled)))
+    data = Dataset(rows, {}, source, LeftOut(), checks=(*checks, *steps), pooled=tuple(dict.fromkeys(pooled)))
     return SeriesRows(data, found)
 
 
@@ -145,6 +149,12 @@ class _Gatherer:
             ["series", *_MUST_BE_ALIKE],
         )
         factors = list(filter(None, map(table.find, self.options.factors)))
+        of_dose = [known_column(table, "lap_shear", name) for name in OZONE]
+        keys = [each for each in (texts["series"], *of_dose, *factors) if each]
+        if not any(is_declined(table, name) for name in self.options.factors):
+            factors += [
+                each for each in ageing_columns(table, keys) if each.name not in (key.name for key in keys)
+            ]
         rows["split"] = ""
         for each in factors:
             levels = table.levels(each).astype("str") + f" {each.unit or ''}".rstrip()
@@ -152,9 +162,8 @@ class _Gatherer:
         codes = codes_of(table).fillna(rows.index.to_series().map(row_name))
         rows["specimen"] = f"{number} " + codes  # Two tables may each have a specimen 1.
         rows["named"] = table.find("specimen") is not None and bool(codes_of(table).notna().any())
-        keys = (texts["series"], *(known_column(table, "lap_shear", name) for name in OZONE), *factors)
         ozone = {name: self._numbers(table, "lap_shear", name) for name in OZONE}
-        return rows.assign(**ozone), list(dict.fromkeys(each.name for each in keys if each))
+        return rows.assign(**ozone), list(dict.fromkeys(each.name for each in (*keys, *factors)))
 
     def _numbers(self, table: Table, kind: str, name: str) -> "pd.Series[float]":
         column = known_column(table, kind, name)
