@@ -1,1 +1,1 @@
-"""capability."""
+"""Whether a stable process keeps within its specification."""

@@ -1,1 +1,1 @@
-"""control_chart."""
+"""Whether routine results stay within the limits that a baseline sets."""

@@ -1,1 +1,1 @@
-"""gauge."""
+"""How much of the scatter in results comes from measuring them."""

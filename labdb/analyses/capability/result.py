@@ -1,0 +1,116 @@
+"""A capability as its reader gets it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from labdb.analyses.common.rows_answer import RowsAnswer
+from labdb.core.names import join_header
+from labdb.core.result import Section
+from labdb.core.wording import percent, significant, with_unit
+from labdb.stats.quality.process import Scatter
+
+Decision = Literal["capable", "not capable", "undecided", "not stable"]
+
+INDICES = {"cp": "Cp", "cpk": "Cpk", "pp": "Pp", "ppk": "Ppk"}
+SHORT_TERM = {
+    "within": "within subgroups",
+    "between-within": "between and within subgroups",
+    "individuals": "from moving ranges",
+}
+
+
+@dataclass(frozen=True)
+class Interval:
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"{self.low:.2f} to {self.high:.2f}"
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Capability(RowsAnswer):
+    """`cp` and `pp` are None with one limit, and `stable` where too few subgroups cannot tell."""
+
+    response: str
+    subgroup: str | None
+    lower: float | None
+    upper: float | None
+    required: float
+    alpha: float
+    n: int
+    subgroups: int
+    mean: float
+    scatter: Scatter
+    short_term_sd: float
+    overall_sd: float
+    cp: float | None
+    cpk: float
+    pp: float | None
+    ppk: float
+    intervals: Mapping[str, Interval]
+    outside: int
+    expected_ppm: float
+    """Outside the limits, for a normal distribution with the overall SD."""
+    stable: bool | None
+    decision: Decision
+
+    @property
+    def expected(self) -> str:
+        if self.expected_ppm < 1:
+            return "less than 1 ppm"
+        is_large = self.expected_ppm >= 1000
+        return (
+            with_unit(self.expected_ppm / 1e4, "%", 2) if is_large else with_unit(self.expected_ppm, "ppm", 2)
+        )
+
+    def tables(self) -> list[Section]:
+        unit = self.units[self.response]
+        sds = {"c": (self.short_term_sd, SHORT_TERM[self.scatter]), "p": (self.overall_sd, "overall")}
+        indices = [
+            {
+                "Index": INDICES[name],
+                "Value": f"{getattr(self, name):.2f}",
+                f"{percent(1 - self.alpha)} interval": str(interval),
+                join_header("SD", unit): significant(sds[name[0]][0]),
+                "Scatter": sds[name[0]][1],
+            }
+            for name, interval in self.intervals.items()
+        ]
+        results = {
+            "n": str(self.n),
+            join_header("Mean", unit): significant(self.mean, 6),
+            "Found outside": str(self.outside),
+            "Expected outside": self.expected,
+        }
+        return [Section("Indices", pd.DataFrame(indices)), Section("Results", pd.DataFrame([results]))]
+
+
+def verdict(result: Capability) -> str:
+    field = result.data.fields[result.response]
+    lower, upper = (with_unit(each, field.unit, 8) for each in (result.lower, result.upper))
+    limits = f"{significant(result.lower, 8)} to {upper}"
+    if result.lower is None or result.upper is None:
+        limits = f"at most {upper}" if result.lower is None else f"at least {lower}"
+    index = f"for {field.label} of {limits}, Ppk is {result.ppk:.2f}"
+    found = (
+        f"Of {result.n} results, {result.outside or 'none'} {'lie' if result.outside > 1 else 'lies'} outside"
+    )
+    if result.decision == "not stable":
+        return f"The capability of an unstable process cannot be judged. In these results alone, {index}. {found}."
+    against = {
+        "capable": "which is above the required {}",
+        "not capable": "which is below the required {}",
+        "undecided": "so more results must show whether it reaches the required {}",
+    }[result.decision].format(significant(result.required))
+    untested = (
+        " Too few subgroups were tested to show that the process is stable." if result.stable is None else ""
+    )
+    return (
+        f"{result.decision.capitalize()}: {index} ({percent(1 - result.alpha)} interval "
+        f"{result.intervals['ppk']}), {against}. Cpk is {result.cpk:.2f}. "
+        f"{found}, and {result.expected} are expected to.{untested}"
+    )

@@ -1,0 +1,134 @@
+"""A gauge study as its reader gets it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from labdb.analyses.common.rows_answer import RowsAnswer
+from labdb.analyses.gauge.study import Design
+from labdb.core.names import join_header
+from labdb.core.result import Section, notes_section
+from labdb.core.wording import counted, p_value, percent, significant, span, with_unit
+from labdb.stats.quality.gauge import INTERACTION, OPERATOR, POOLING_ALPHA
+from labdb.stats.records import VarianceComponent
+
+Rating = Literal["acceptable", "marginal", "unacceptable"]
+
+_ACCEPTABLE_BELOW, _UNACCEPTABLE_ABOVE = 10, 30
+
+
+def rating(percentage: float) -> Rating:
+    if percentage < _ACCEPTABLE_BELOW:
+        return "acceptable"
+    return "unacceptable" if percentage > _UNACCEPTABLE_ABOVE else "marginal"
+
+
+@dataclass(frozen=True)
+class Term:
+    source: str
+    df: int
+    ms: float
+    f: float | None
+    p: float | None
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class GaugeStudy(RowsAnswer):
+    """`reproducibility_sd` includes the interaction, and is None with one operator."""
+
+    response: str
+    part: str
+    operator: str | None
+    design: Design
+    alpha: float
+    n: int
+    parts: int
+    operators: int
+    repeatability_sd: float
+    reproducibility_sd: float | None
+    gauge_sd: float
+    part_sd: float
+    total_sd: float
+    percent_grr: float
+    """The gauge's SD in per cent of the total SD."""
+    percent_grr_interval: tuple[float, float]
+    tolerance: float | None
+    percent_tolerance: float | None
+    """Six of the gauge's SDs in per cent of the tolerance."""
+    percent_tolerance_interval: tuple[float, float] | None
+    ndc: float
+    """The number of distinct categories, before it is rounded down."""
+    decision: Rating
+    interaction_pooled: bool
+    variance_components: tuple[VarianceComponent, ...]
+    terms: tuple[Term, ...]
+
+    @property
+    def main_components(self) -> list[VarianceComponent]:
+        """Without the parts of reproducibility, where it has only one."""
+        has_both = any(each.source == INTERACTION for each in self.variance_components)
+        return [each for each in self.variance_components if has_both or each.source != OPERATOR]
+
+    def tables(self) -> list[Section]:
+        components = [
+            {
+                "Source": each.source,
+                join_header("SD", self.units[self.response]): significant(each.sd),
+                f"{percent(1 - self.alpha)} interval": span(each.low**0.5, each.high**0.5, 3),
+                "% of total SD": f"{100 * each.share**0.5:.1f}",
+                "% of variance": f"{100 * each.share:.1f}",
+                **({"% of tolerance": f"{600 * each.sd / self.tolerance:.1f}"} if self.tolerance else {}),
+            }
+            for each in self.main_components
+        ]
+        terms = [
+            {
+                "Source": each.source,
+                "df": str(each.df),
+                "Mean square": significant(each.ms),
+                "F": "" if each.f is None else significant(each.f),
+                "p": "" if each.p is None else p_value(each.p),
+            }
+            for each in self.terms
+        ]
+        notes = []
+        if self.interaction_pooled:
+            notes.append(f"The interaction counts as repeatability, since its p is above {POOLING_ALPHA}.")
+        if self.design == "nested":
+            notes.append(
+                "Where a test destroys its specimen, repeatability includes the scatter within a part."
+            )
+        return [
+            Section("Sources of scatter", pd.DataFrame(components)),
+            Section("ANOVA", pd.DataFrame(terms)),
+            *notes_section(notes),
+        ]
+
+
+def verdict(result: GaugeStudy) -> str:
+    field = result.data.fields[result.response]
+    share, (low, high), whole = result.percent_grr, result.percent_grr_interval, "of the total SD"
+    if result.percent_tolerance is not None and result.percent_tolerance_interval:
+        share, (low, high) = result.percent_tolerance, result.percent_tolerance_interval
+        whole = f"of the tolerance of {with_unit(result.tolerance, field.unit)}"
+    sentences = [
+        f"The measurement of {field.label} is {result.decision}: it takes {share:.1f} % {whole} "
+        f"({percent(1 - result.alpha)} interval {span(low, high, 2)} %), where below {_ACCEPTABLE_BELOW} % is "
+        f"acceptable and above {_UNACCEPTABLE_ABOVE} % is not."
+    ]
+    if rating(high) != result.decision:
+        sentences.append(f"A study of this size cannot rule out that it is {rating(high)}.")
+    elif rating(low) != result.decision:
+        sentences.append(f"A study of this size cannot rule out that it is {rating(low)}.")
+    repeatability = f"Repeatability has an SD of {with_unit(result.repeatability_sd, field.unit, 3)}"
+    if result.reproducibility_sd is None:
+        sentences.append(f"{repeatability}. With one operator, reproducibility is unknown and left out.")
+    elif result.reproducibility_sd:
+        sentences.append(
+            f"{repeatability}, and reproducibility of {with_unit(result.reproducibility_sd, field.unit, 3)}."
+        )
+    else:
+        sentences.append(f"{repeatability}, and nothing shows that the operators differ.")
+    categories = counted(max(int(result.ndc), 1), "category", "categories")
+    return " ".join([*sentences, f"It tells {categories} of parts apart (ndc; 5 are wanted)."])

@@ -1,0 +1,1 @@
+"""Control limits, capability and gauge studies."""
