@@ -1,20 +1,26 @@
 """The front page's lists of what is due. With nothing due, it draws nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, datetime
-from typing import NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 import streamlit as st
 
 from labdb.core.wording import counted, listed, with_unit
 from labdb.db.ageing import DueOut
+from labdb.db.saved_charts import SavedChart
 from labdb.db.studies import StudyRecord
 from labdb.workflows.due import due
+from labdb.workflows.history import local_time
 
 from ..parts import navigation, pickers
 from ..parts.connection import database
-from ..parts.messages import escape
+from ..parts.messages import escape, refusals
 from ..parts.rights import may
+
+if TYPE_CHECKING:
+    from labdb.workflows.watching import ChartState
 
 _MOST_OPEN = 3
 
@@ -25,6 +31,7 @@ class _Item(NamedTuple):
     settings: dict[str, str]
     details: str
     """Markdown."""
+    button: Callable[[], object] | None = None
 
 
 def show_due(studies: Sequence[StudyRecord]) -> None:
@@ -35,6 +42,7 @@ def show_due(studies: Sequence[StudyRecord]) -> None:
     )
     plans = "plan" if may("technician") else "study"
     lists = {
+        "Control charts that signal": list(_charts(found.charts, {each.name: each for each in studies})),
         "Due out of the chamber": [
             _Item(
                 "study", titles[each.study], {"study": each.study}, f"{_when(each.due, today)} {_aged(each)}"
@@ -71,6 +79,58 @@ def _show_items(items: Sequence[_Item]) -> None:
         with st.container(gap=None):
             navigation.link(item.page, f":primary[{escape(item.label)}]", icon=None, **item.settings)
             st.markdown(f":small[{item.details}]")
+            if item.button:
+                item.button()
+
+
+def _charts(charts: Sequence[SavedChart], studies: Mapping[str, StudyRecord]) -> Iterator[_Item]:
+    """Signals that need someone come first. A sample's chart is shown too, since somebody saved it."""
+    states = [
+        (chart, _state(chart, chart.id, chart.saved_at, chart.edition))
+        for chart in charts
+        if chart.study in studies
+    ]
+    for chart, state in sorted(states, key=lambda each: not each[1].open):
+        study, button = studies[chart.study], None
+        if state.obstacle:
+            details = f":orange-badge[Cannot be checked] {escape(state.obstacle)}"
+        elif state.open:
+            where = escape(f"{state.noun} {listed(state.open, most=4)}")
+            details = f":orange-badge[{'New signal' if state.is_new else 'Signal'}] {where}"
+            button = partial(_offer_settling, chart) if may("researcher", study) else None
+        elif state.still_signals:
+            details = f":gray-badge[Dealt with] {escape(f'by {chart.saved_by} on {local_time(chart.saved_at).date()}')}"
+        else:
+            continue
+        settings = {
+            "study": chart.study,
+            "analysis": chart.name,
+            **({"rerun": "yes"} if state.has_changed else {}),
+        }
+        yield _Item("saved", chart.name, settings, f"{details} · {escape(study.title)}", button)
+
+
+@st.cache_resource(max_entries=1000, show_spinner=False)
+def _state(_chart: SavedChart, *key: object) -> "ChartState":
+    """A chart is run again only when its study has changed."""
+    from labdb.workflows import (
+        watching,
+    )  # It loads the statistics, which the front page otherwise does without.
+
+    return watching.state_of(database(), _chart)
+
+
+def _offer_settling(chart: SavedChart) -> None:
+    about = "Saves the chart as it is now, under your name. Only later signals are then told of."
+    if st.button(
+        "Mark as dealt with", key=f"settle {chart.id}", help=about, type="tertiary", icon=":material/check:"
+    ):
+        from labdb.workflows import watching
+
+        with refusals():
+            watching.settle(database(), chart, st.session_state.get(f"seen {chart.id}", chart.edition))
+            st.rerun()
+    st.session_state[f"seen {chart.id}"] = chart.edition
 
 
 def _when(moment: datetime, today: date) -> str:

@@ -1,15 +1,16 @@
-"""What needs someone soon: specimens in the chamber, calibrations that end, and plans that are not finished."""
+"""What needs someone soon: specimens in the chamber, calibrations that end, unfinished plans, and charts to watch."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 import sqlalchemy as sa
 
-from labdb.db import ageing, registers
+from labdb.db import ageing, registers, saved_charts
 from labdb.db.ageing import DueOut
 from labdb.db.database import Database
 from labdb.db.models.studies import Study, Tally
 from labdb.db.registers import Entry
+from labdb.db.saved_charts import SavedChart
 
 CHAMBER_NOTICE = timedelta(days=7)
 CALIBRATION_NOTICE = timedelta(days=30)
@@ -29,6 +30,8 @@ class Due:
     calibrations: list[Entry]
     planned: dict[str, int]
     """By study, newest first: how many tests are still to be run."""
+    charts: list[SavedChart]
+    """Those that `workflows.watching` is to judge."""
 
 
 def due(database: Database, today: date) -> Due:
@@ -38,4 +41,5 @@ def due(database: Database, today: date) -> Due:
             ageing.due_out(connection, today + CHAMBER_NOTICE),
             registers.calibrations_due(connection, today + CALIBRATION_NOTICE),
             dict(connection.execute(_PLANNED).all()),
+            saved_charts.newest_charts(connection),
         )

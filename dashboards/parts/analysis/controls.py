@@ -1,6 +1,6 @@
 """The controls of an analysis's options, which follow from their declarations."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
@@ -21,11 +21,16 @@ from .data import Data
 
 
 def pick(
-    data: Data | None, options: type[Declared], *names: str, taken: Sequence[str] = ()
+    data: Data | None,
+    options: type[Declared],
+    *names: str,
+    taken: Sequence[str] = (),
+    opening: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
     """Draw the plain control of each of these options, and give their values.
 
     A column that is in `taken`, or that one of them has, is not offered to those after it.
+    `opening` has the text, or the list of texts, with which a box starts.
     """
     picked: dict[str, Any] = {}
     used, refusals = list(taken), []
@@ -34,10 +39,13 @@ def pick(
             columns = _pick_columns(data, slot, used, "response" in slots(options))
             used += columns
             called = [name if name == NONE else data.called(name) for name in columns]
-            picked[slot.name] = called if slot.type == Names else next(iter(called), None)
+            is_left_open = slot.option.is_found and not called
+            picked[slot.name] = (
+                called if slot.type == Names and not is_left_open else next(iter(called), None)
+            )
             continue
         try:
-            picked[slot.name] = _pick_value(slot)
+            picked[slot.name] = _pick_value(slot, (opening or {}).get(slot.name, ""))
         except InputError as error:  # The controls after it must still be drawn, or they lose their values.
             refusals.append(error)
     if refusals:
@@ -64,15 +72,17 @@ def _pick_columns(data: Data, slot: Slot, taken: Sequence[str], has_response: bo
     offered = [name for name in fitting if name not in taken]
     more: dict[str, Any] = {"help": option.help, "placeholder": option.unset.capitalize() or "None"}
     if slot.type == Names:
-        is_guessed = key == "factor" and has_response and taken
+        is_guessed = key == "factor" and has_response and taken and not option.is_found
         opening = data.compute(defaults.anova_factors, taken[0], data.design) if is_guessed else ()
         if key == "block":
             opening = list(_planned(data, taken).blocks)
         return address.several(option.label, key, offered, opening, format=data.header, **more)
-    likely = next((name for word in option.likely for name in offered if word in name.lower()), None)
-    return list(
-        filter(None, [address.optional(option.header, key, offered, likely, format=data.header, **more)])
-    )
+    titles = {name: data.header(name) for name in offered}
+    if address.read_one(key) == NONE:  # A remedy has asked to do without the column.
+        titles.setdefault(NONE, "None")
+    likely = defaults.likely_column(data.table, option, offered)
+    chosen = address.optional(option.header, key, list(titles), likely, format=titles.__getitem__, **more)
+    return [chosen] if chosen else []
 
 
 def _planned(data: Data, columns: Sequence[str]) -> Structure:
@@ -85,7 +95,7 @@ def _planned(data: Data, columns: Sequence[str]) -> Structure:
     return Structure(kept(planned.blocks), kept(planned.random))
 
 
-def _pick_value(slot: Slot) -> Any:
+def _pick_value(slot: Slot, opening: Any = "") -> Any:
     option, key = slot.option, short_name(slot.name)
     if slot.type is bool:
         return address.switch(option.label, key, slot.default, help=option.help)
@@ -106,12 +116,20 @@ def _pick_value(slot: Slot) -> Any:
     if slot.type in (int, float) and slot.default is not None:
         return address.number(label, key, slot.default, option.limits.low, option.limits.high, help=hint)
     if slot.type in (Names, Pairs):
-        return address.several(label, key, address.read(key) or [], accept_new_options=True, help=hint)
+        texts, blank = (
+            list(dict.fromkeys([*opening, *(address.read(key) or ())])),
+            "Type one, and press Enter",
+        )
+        return address.several(
+            label, key, texts, list(opening), accept_new_options=True, help=hint, placeholder=blank
+        )
     if slot.type == Numbers:
         blank = option.unset.capitalize() or "Numbers, with ; between"
         text = address.text(label, key, "; ".join(map(exact, slot.default)), help=hint, placeholder=blank)
         return parse_numbers(text, option.noun, likely=option.limits.span, is_count=option.is_count)
-    text = address.text(label, key, help=hint, placeholder=option.unset.capitalize() or "Optional").strip()
+    text = address.text(
+        label, key, opening, help=hint, placeholder=option.unset.capitalize() or "Optional"
+    ).strip()
     if not text:
         return None
     if slot.type in (int, float):

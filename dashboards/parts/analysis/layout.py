@@ -86,9 +86,12 @@ def _in_address(title: str) -> str:
     return "-".join(map(match_key, title.split()))
 
 
-def show_figures(figures: Mapping[str, Figure], *, to_scale: bool = False) -> None:
-    """Side by side where there is room. With `to_scale`, a drawing that has a size of its own keeps it."""
-    with st.container(horizontal=True, gap="medium", key="figures"):
+def show_figures(figures: Mapping[str, Figure], *, to_scale: bool = False, are_wide: bool = False) -> None:
+    """Side by side where there is room, unless they `are_wide`.
+
+    With `to_scale`, a drawing that has a size of its own keeps it.
+    """
+    with st.container() if are_wide else st.container(horizontal=True, gap="medium", key="figures"):
         for title, figure in figures.items():
             with st.container(gap="xsmall"):
                 st.markdown(f"**{escape(title)}**")

@@ -1,7 +1,7 @@
 """The page of an analysis. It is plain unless it is given a sidebar or tabs of its own."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import streamlit as st
@@ -9,11 +9,16 @@ import streamlit as st
 from labdb.analyses import ANALYSES
 from labdb.analyses.common.recipe import Recipe
 from labdb.core.checks import NEXT_STEP, Check
+from labdb.core.errors import InputError
 from labdb.core.options import slots
+from labdb.core.resources import sample_studies
 from labdb.core.result import Answer
 from labdb.core.table import Table
+from labdb.db.database import Database
+from labdb.workflows.studies import study_records
 
-from .. import display
+from .. import display, pickers
+from ..messages import escape
 from ..table_downloads import name_results
 from . import controls, layout
 from .data import Data, pick_data, pick_source
@@ -25,7 +30,7 @@ Settings = dict[str, Any]
 def show_analysis(
     name: str,
     *,
-    data: Callable[[], Data | None] = lambda: pick_data(pick_source()),
+    data: Callable[[], Data | None] | None = None,
     settings: Callable[[Data], Settings | None] | None = None,
     views: Mapping[str, Callable[[Any], None]] | None = None,
     details: Callable[[Data, Settings, Any], None] | None = None,
@@ -40,7 +45,7 @@ def show_analysis(
     """
     heading = layout.Heading(ANALYSES[name].title)
     with ways_out():
-        if not (chosen := data()):
+        if not (chosen := data() if data else pick_data(pick_source(), partial(_sample_for, name))):
             return
         heading.show_origin(chosen.table.source)
         if (given := (settings or partial(plain_settings, name))(chosen)) is None:
@@ -83,19 +88,46 @@ def _offer_next_steps(checks: Sequence[Check], table: Table) -> None:
 def plain_settings(name: str, data: Data, but: Iterable[str] = ()) -> Settings | None:
     """Draw the plain control of every option but these."""
     options = ANALYSES[name].options
+    names = [each for each in slots(options) if each not in ("where", "nominal", *but)]
+    opening = _samples_for(name).get(data.table.source.study or "")
     with st.sidebar:
-        given = controls.pick(
-            data, options, *(name for name in slots(options) if name not in ("where", "nominal", *but))
-        )
-    if any(slot.is_required and not given[name] for name, slot in slots(options).items()):
+        given = controls.pick(data, options, *names, opening=opening)
+    lacking = [slot for slot in slots(options).values() if slot.is_required and not given[slot.name]]
+    if lacking and lacking[0].name not in ("response", "factors"):
+        st.info(escape(f"Choose the {lacking[0].option.noun} in the sidebar. {lacking[0].option.help}"))
+        return None
+    if lacking:
         controls.ask_for_columns(data, [given["response"]] if given.get("response") else [])
         return None
-    return given | controls.pick_rows(data)
+    has_sizes = "nominal" in slots(options)
+    given |= controls.pick_rows(data) if has_sizes else {"where": controls.pick_where(data)}
+    try:
+        options.of(given)
+    except InputError as error:
+        if error.code != "option lacking":
+            raise
+        st.info(escape(error.summary))  # Nothing is wrong yet.
+        return None
+    return given
+
+
+@cache
+def _samples_for(name: str) -> dict[str, Settings]:
+    """The sample studies that are made for this analysis, each with the options that it opens with."""
+    return {each["name"]: each["opens"][name] for each in sample_studies() if name in each.get("opens", ())}
+
+
+def _sample_for(name: str, database: Database) -> str | None:
+    """The study to open with, until the lab has one of its own."""
+    sample = next(iter(_samples_for(name)), None)
+    return sample if sample and all(map(pickers.is_sample, study_records(database))) else None
 
 
 def _show_results(name: str, result: Answer) -> None:
+    entry = ANALYSES[name]
+    are_wide = getattr(entry.module("figures"), "ARE_WIDE", False)
+    layout.show_figures(entry.analysis.figures(result), are_wide=are_wide)
     display.show_sections(result.tables())
-    layout.show_figures(ANALYSES[name].analysis.figures(result))
 
 
 def show_checks(result: Answer) -> None:

@@ -19,10 +19,12 @@ from labdb.analyses.common.ranking import Rank, rank, ranked
 from labdb.analyses.common.sizes import as_set
 from labdb.analyses.common.structure import Structure, planned_structure
 from labdb.catalogue.failure_modes import is_share
+from labdb.catalogue.groupings import is_titled
 from labdb.core.dataset import valid_rows
 from labdb.core.errors import InputError
 from labdb.core.fields import Field
 from labdb.core.names import match_key
+from labdb.core.options import Column
 from labdb.core.summaries import is_count, names_specimens, split_statistic
 from labdb.core.table import Table
 from labdb.stats.groups import MOST_GROUPS
@@ -158,6 +160,16 @@ def has_empty_cells(table: Table, response: str, factors: Sequence[str]) -> bool
     """Whether some combination of the factors has no result, so that not every interaction can be tested."""
     table = as_set(table, but=[response, *factors])
     return _share_tested(valid_rows(table)[0].frame[[response, *factors]].dropna(), factors) < 1
+
+
+def likely_column(table: Table, option: Column, offered: Sequence[str]) -> str | None:
+    """The column to open with for an option that names words of its title."""
+    for word in option.likely:
+        title = rf"(?:(?:test|bonding|production) )?{word}(?: (?:no|nr|number|id))?"
+        for name in offered:
+            if is_titled(table.fields[name], title) if option.holds == "category" else word in name.lower():
+                return name
+    return None
 
 
 def readable_name(table: Table, name: str) -> str:

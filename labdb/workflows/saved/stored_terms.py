@@ -61,6 +61,8 @@ def in_stored_terms(saved: SavedAnalysis) -> dict[str, Any]:
         settings["at"] = dict(_setting(table, *each) for each in saved.result["given"].items())
     if saved.method == "equivalence":
         settings |= _of_an_equivalence(table, saved.result)
+    if saved.method in ("control_chart", "capability", "gauge"):
+        settings |= _of_a_quality_analysis(table, settings, saved.result)
     return settings
 
 
@@ -112,6 +114,24 @@ def _of_an_equivalence(table: Table, result: Mapping[str, Any]) -> dict[str, str
         stored = table.fields[_column(table, result["response"]).name]
         found["margin"] = exact(
             result["margin"] * units.scale(result["units"][result["response"]], stored.unit)
+        )
+    return found
+
+
+def _of_a_quality_analysis(
+    table: Table, settings: Mapping[str, Any], result: Mapping[str, Any]
+) -> dict[str, str]:
+    """Its limits or its tolerance. What it did without is empty, so that the page makes no choice of its own."""
+    response = table.require(result["response"])
+    found = {
+        name: "" for name in ("subgroup", "operator", "lower", "upper") if settings.get(name, "") is None
+    }
+    for name in ("lower", "upper"):
+        if settings.get(name):
+            found[name] = exact(_in_stored_unit(table, result["response"], [result[name]])[0])
+    if settings.get("tolerance"):
+        found["tolerance"] = exact(
+            result["tolerance"] * units.scale(response.unit, table.fields[response.name].unit)
         )
     return found
 
