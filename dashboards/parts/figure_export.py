@@ -13,12 +13,11 @@ from labdb.core.typed_numbers import parse_number
 from labdb.core.wording import exact
 from labdb.reporting.printing.arranging import kept_layout, levels_of
 
-from .messages import escape, refusals
+from .messages import refusals
 
 _LAST = "last figure's format and width"
 _MOST_LEVELS = 100
 _PREVIEW_PIXELS_PER_MM = 5
-_MOST_PREVIEW_PIXELS = 720
 _DOTS_PER_MM = 300 / 25.4
 
 
@@ -77,10 +76,10 @@ def _boxes(start: dict[str, Any], key: str, *names: str) -> dict[str, str]:
     for name, column in zip(names, st.columns(len(names)), strict=True):
         option = slots(PrintLayout)[name].option
         typed[name] = column.text_input(
-            escape(option.header),
+            option.header,
             "" if start[name] is None else exact(start[name]),
             placeholder=option.unset.capitalize() or "As it is",
-            help=escape(option.help) if name == "width_mm" else None,
+            help=option.help if name == "width_mm" else None,
             key=f"{key} {name}",
         )
     return typed
@@ -119,8 +118,6 @@ def _show_preview(picture: bytes, *, is_grey: bool) -> None:
     with Image.open(io.BytesIO(picture)) as image:
         width, height = (dots / _DOTS_PER_MM for dots in image.size)
         shown = image.convert("L" if is_grey else "RGB")
-    with st.container(border=True, width="content"):
-        st.image(
-            shown, width=min(round(_PREVIEW_PIXELS_PER_MM * width), _MOST_PREVIEW_PIXELS), output_format="PNG"
-        )
+    with st.container(border=True, width=round(_PREVIEW_PIXELS_PER_MM * width)):
+        st.image(shown, width="stretch", output_format="PNG")
     st.caption(f"{width:.0f} × {height:.0f} mm, with type of 8 pt or more")

@@ -19,13 +19,13 @@ SHAPES = [
 ]
 DASHES = [[1, 0], [7, 3], [2, 2], [9, 2, 2, 2], [4, 4], [13, 3], [7, 2, 2, 2, 2, 2], [1, 4]]
 # From dark to light, in even steps of lightness.
-_FILLS = ["#14263F", "#7A2E12", "#0068A5", "#B9619A", "#2DAE87", "#EBA92A", "#A6D8F5", "#F8F1B0"]
+_FILLS = ["#14263F", "#7A2E12", "#1673B1", "#B0598F", "#45BD97", "#EBA92A", "#A6D8F5", "#F8F1B0"]
+_SPREAD = {1: [2], 2: [2, 5], 3: [1, 4, 6], 4: [0, 2, 4, 6], 5: [0, 2, 4, 5, 7], 6: [0, 2, 3, 5, 6, 7]}
 
 
 def fills(count: int) -> list[str]:
     """Colours for bars, boxes and areas, as far apart in lightness as their number allows."""
-    chosen = {1: [2], 2: [2, 5], 3: [1, 4, 6], 4: [0, 2, 4, 6], 5: [0, 2, 4, 5, 7], 6: [0, 2, 3, 5, 6, 7]}
-    return [_FILLS[at] for at in chosen.get(count, range(len(_FILLS)))]
+    return [_FILLS[at] for at in _SPREAD.get(count, range(len(_FILLS)))][:count]
 
 
 def series(
