@@ -12,6 +12,7 @@ _GAP = 6
 _MOST_UPRIGHT_LINES = 5
 _LONGEST_SLANTED, _TURNED_WIDTH = 70, 110
 _WIDTH_BESIDE = 170
+_WIDE_PLOT = 320
 _SYMBOL_WIDTH = 38
 _PIXELS_FOR_A_TICK = {"x": 55, "y": 34}
 # The first release's ANOVA set its own lines, which these replace.
@@ -92,7 +93,8 @@ class Guides:
                 scale.set("legend", gradientLength=height - 2 * LINE_HEIGHT)
 
     def legends_below(self, plots: Sequence[Plot], width: float, plot_width: float) -> None:
-        """In as many columns as `width` holds. One that is wider than the plot reaches under the y axis."""
+        """In as many columns as fit. Under a narrow plot they may take the whole `width`, under the y axis too."""
+        width = plot_width if plot_width >= _WIDE_PLOT else width
         widths: dict[tuple[str, ...], float] = {}
         for scale in (each for plot in plots for each in _legends(plot)):
             scale.set("legend", orient="bottom", direction="horizontal", titleOrient="top")
