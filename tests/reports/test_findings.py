@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from labdb.core.checks import Check, next_step
-from labdb.reporting.documents.content import Grid
+from labdb.reporting.documents.content import Drawing, Grid
 from labdb.workflows import backups
 from labdb.workflows.saved.first_release import advice_in, impersonal
 
@@ -109,3 +109,13 @@ def test_lives_go_by_joint_and_maximum_load(read, lab):
     report = read("sn")
     assert list(report.table("Main results")[0])[:4] == ["joint", "max load [N]", "failures", "run-outs"]
     assert "6 tests were stopped unbroken" in report.first_page
+
+
+def test_a_saved_plot_is_a_figure_and_no_finding(read, lab, joints):
+    lab.save_analysis("joints", "Loads as bars", "plot", x="series", y="failure load", style="bar")
+    report = read("joints")
+    assert "Loads as bars" not in report.first_page
+    assert [each.caption for each in report.of(Drawing)] == [
+        "Figure 1. Single values and means of failure load, by series",
+        "Figure 2. Loads as bars",
+    ]

@@ -90,6 +90,7 @@ class Grid:
     note: str = ""
     bands: Sequence[str] = ()
     """For each row, a line that stands above it across the table, if any."""
+    is_dense: bool = False
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,10 @@ _PAGE, _GAP, _WRAPPED, _ROOMY = 112, 2.2, 20, 4
 _ROWS_ON_A_PAGE = 55
 _LINES_KEPT_TOGETHER, _FEWEST_ROWS_ALONE = 14, 3
 _MONOSPACE = 0.98
+# A long or a wide table has type of 8 pt, and not of 9.
+_MOST_ROOMY_ROWS, _DENSE = 60, 8 / 9
 _EXACT_DIGITS, _ROUNDED_DIGITS = 7, 4
-_NUMBER = re.compile(r"([<>≤≥] ?)?[-−+]?[0-9.]+(e[-+]?[0-9]+)?( ?%)?|–|")
+_NUMBER = re.compile(r"([<>≤≥] ?)?[-−+]?[0-9.]+(e[-+]?[0-9]+)?( ?%| ± [0-9.]+)?|–|")
 _HASH = re.compile(r"[0-9a-f]{64}")
 
 
@@ -57,6 +59,14 @@ def grids(
     columns = [_measured(str(heading), cells(values)) for heading, values in shown.items()]
     lines = [band if at == 0 or band != bands[at - 1] else "" for at, band in enumerate(bands[:most_rows])]
     columns = columns if any(lines) else _side_by_side(columns)
+    is_dense = len(columns[0].cells) > _MOST_ROOMY_ROWS or _least(columns) > _PAGE
+    if is_dense:
+        columns = [
+            replace(
+                each, squeezed=each.squeezed * _DENSE, least=each.least * _DENSE, wanted=each.wanted * _DENSE
+            )
+            for each in columns
+        ]
     if sum(each.squeezed for each in columns) <= _PAGE < _least(columns):
         columns = [replace(each, least=each.squeezed) for each in columns]
     while keys > 1 and _least(columns[:keys]) > 0.75 * _PAGE:
@@ -71,7 +81,18 @@ def grids(
         fitted, rows = _fitted(part), list(zip(*(each.cells for each in part), strict=True))
         if any(lines):  # A band needs the page's width.
             fitted = [replace(each, width=each.width / sum(own.width for own in fitted)) for each in fitted]
-        parts.append(Grid(caption, fitted, rows, _runs(fitted, rows, lines), position > 0, cut, bands=lines))
+        parts.append(
+            Grid(
+                caption,
+                fitted,
+                rows,
+                _runs(fitted, rows, lines),
+                position > 0,
+                cut,
+                bands=lines,
+                is_dense=is_dense,
+            )
+        )
     return [*parts[:-1], replace(parts[-1], note=note)]
 
 

@@ -81,7 +81,7 @@
 // last run. The other lets the note be as wide as the page.
 #let tabulated(it) = block(above: 1.3em, {
   let (count, noted) = (it.columns.len(), int(it.note != ""))
-  let cell(column, value) = if column.style == "code" { mono(value, 7pt) } else { words(value, longest: 21) }
+  let cell(column, value) = if column.style == "code" { mono(value, if it.is_dense { 6.2pt } else { 7pt }) } else { words(value, longest: 21) }
   let is-own(x) = 0 < x and x <= count
   let side(x) = if is-own(x) and it.columns.at(x - 1).style == "number" { right } else { left }
   let rule(width) = table.hline(start: 1, end: count + 1, stroke: width)
@@ -104,7 +104,7 @@
     at += run
   }
   block(sticky: true, below: 0.6em, pages.update(0) + text(size: 9.5pt, weight: "bold", words(it.caption)))
-  let (size, padding) = if it.rows.len() > 60 { (8pt, 2.1pt) } else { (9pt, 2.9pt) }
+  let (size, padding) = if it.is_dense { (8pt, 2.1pt) } else { (9pt, 2.9pt) }
   set text(size: size, number-width: "tabular")
   set par(leading: 0.4em)
   show regex("\[[^\]]{1,8}\]"): box // A unit stays on one line.

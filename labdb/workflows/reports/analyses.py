@@ -69,6 +69,17 @@ class Reported:
             and (self.contents.is_whole or (check.name, check.status) != ("rows used", "pass"))
         ]
 
+    @property
+    def response(self) -> str | None:
+        """The SQL name of the result that it analysed, if that is one column."""
+        name = self.saved.result.get("response")
+        field = self.saved.table.find(name) if isinstance(name, str) and not self.saved.out_of_date else None
+        return field.name if field else None
+
+    @property
+    def warnings(self) -> list[str]:
+        return [self.worded(check.message) for check in self.checks if check.status == "warn"]
+
     def worded(self, text: str, *, with_units: bool = False) -> str:
         """A text without its advice, and with words for the SQL names by which its caller named columns."""
         stated = first_release.impersonal(without(text, self.saved.advice))
@@ -102,7 +113,8 @@ def chapters(database: Database, analyses: Sequence[Reported], most_rows: int) -
     others: list[Block] = []
     for each in analyses:
         if each.saved.method == _PLOT:
-            plots += [*_warning([_OUT_OF_DATE] if each.saved.out_of_date else []), *_figures(database, each)]
+            stale = [_OUT_OF_DATE] if each.saved.out_of_date else []
+            plots += [*_figures(database, each), *_warning([*stale, *each.warnings])]
         else:
             others += _analysis(database, each, most_rows)
     titled = (("Figures", plots), ("Analyses", others))
@@ -111,7 +123,6 @@ def chapters(database: Database, analyses: Sequence[Reported], most_rows: int) -
 
 def _analysis(database: Database, analysis: Reported, most_rows: int) -> list[Block]:
     saved = analysis.saved
-    warnings = [check for check in analysis.checks if check.status == "warn"]
     blocks: list[Block] = [
         Heading(f"{saved.name} (out of date)" if saved.out_of_date else saved.name, 2),
         Paragraph(analysis.worded(only_where(analysis.filter, analysis.conditions)), "conditions"),
@@ -119,7 +130,7 @@ def _analysis(database: Database, analysis: Reported, most_rows: int) -> list[Bl
     if saved.out_of_date:
         blocks += [Paragraph(_OUT_OF_DATE, "warning"), Paragraph(analysis.finding, "verdict")]
     figures = _figures(database, analysis)
-    blocks += [*figures[:1], *_warning([analysis.worded(check.message) for check in warnings])]
+    blocks += [*figures[:1], *_warning(analysis.warnings)]
     for section in saved.tables:
         blocks += _section(section, analysis, most_rows)
     return blocks + figures[1:]

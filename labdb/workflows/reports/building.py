@@ -112,7 +112,8 @@ def report(
         *first_page.cautions(contents, evaluations, body),
         *found,
     ]
-    for table in map(main_results.in_a_table, kinds):
+    analysed = {each.response for each in reported if each.response}
+    for table in (main_results.in_a_table(tests, analysed) for tests in kinds):
         front += table if first_page.has_room([*front, *table]) else []
     blocks = [*front, first_page.signatures(stamp or Stamp()), *body]
     names = [each.name for each in choice.printed]

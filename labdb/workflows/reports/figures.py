@@ -1,6 +1,6 @@
 """The figures that suit each kind of test."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -11,6 +11,9 @@ from labdb.analyses.common.ranking import ranked
 from labdb.analyses.evaluators.hardness import traverse_of
 from labdb.analyses.evaluators.tensile import summary_of
 from labdb.analyses.hardness.figures import overlaid_profiles
+from labdb.analyses.plot.analysis import ANALYSIS as PLOT
+from labdb.analyses.plot.figures import plot_figure
+from labdb.analyses.plot.options import PlotOptions
 from labdb.analyses.vibration.figures import response_figure
 from labdb.core.curve import Channel, Curve
 from labdb.core.errors import LabdbError
@@ -37,6 +40,8 @@ _MOST_CURVES = 24
 _MOST_POINTS_EACH = 2400
 _MOST_LEVELS = 30
 _FEWEST_POINTS = 3
+_MOST_IN_A_PART = {"x": 12, "colour": 6, "panel": 3}
+_HEIGHT_MM = 80
 _MOST_SUMMARY_FIGURES = 4
 _LOADS = (
     *("stress_amplitude_mpa", "max_stress_mpa", "stress_range_mpa", "stress_mpa"),
@@ -59,6 +64,8 @@ def of_results(tests: Tests) -> list[Block]:
     table, keys = tests.rows_of(y.name)
     if table.frame[y.name].count() < _FEWEST_POINTS:
         return []
+    if parts := _parts(table, keys):
+        return [_groups(table, y, parts)]
     x = next((tests.field(name) for name in keys if tests.field(name).type == "number"), None)
     x = x or tests.field(keys[0] if keys else "specimen")
     if not x.is_numeric and table.frame[x.name].nunique() > _MOST_LEVELS:
@@ -67,6 +74,30 @@ def of_results(tests: Tests) -> list[Block]:
     table, group, remark = _coloured(table, [name for name in keys if name != x.name])
     figure = study_figures.results_figure(table, y, x, group)
     return [_drawing(f"Single values of {y.label}, by {x.label}{remark}", figure)]
+
+
+def _parts(table: Table, keys: Sequence[str]) -> dict[str, Field]:
+    """The keys as a plot's x, colour and panel, a number across. Empty unless they tell repeats apart so."""
+    counts = {name: group_numbers(table, [name]).nunique() for name in keys}
+    ordered = sorted(keys, key=lambda name: (not table.fields[name].is_numeric, -counts[name]))
+    are_few = all(counts[name] <= most for name, most in zip(ordered, _MOST_IN_A_PART.values(), strict=False))
+    if len(keys) > len(_MOST_IN_A_PART) or not are_few or group_numbers(table, keys).is_unique:
+        return {}
+    return {part: table.fields[name] for part, name in zip(_MOST_IN_A_PART, ordered, strict=False)}
+
+
+def _groups(table: Table, y: Field, parts: Mapping[str, Field]) -> Drawing:
+    """The plot is given the report's own groups as text, so that it has nothing to ask about them."""
+    columns, fields = {y.name: table.frame[y.name]}, {y.name: y}
+    for part, key in parts.items():
+        names = group_names(table, [key.name])
+        order = names[group_numbers(table, [key.name]).sort_values().index].unique()
+        columns[part] = names.astype(pd.CategoricalDtype(order, ordered=True))
+        fields[part] = Field(part, key.header, "text")
+    options = PlotOptions.of({"y": y.name, "height_mm": _HEIGHT_MM, **{part: part for part in parts}})
+    plot = PLOT.analyse(Table(pd.DataFrame(columns), fields, table.source), options)
+    caption = f"Single values and means of {y.label}, by {listed(key.label for key in parts.values())}"
+    return _drawing(caption, plot_figure(plot))
 
 
 def _lives(tests: Tests, table: Table, load: Field) -> Drawing:

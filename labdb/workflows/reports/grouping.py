@@ -133,6 +133,8 @@ def _results(table: Table, kind: Kind, design: defaults.Design) -> list[str]:
     """A study's own number is a result unless it is a factor, or has few enough levels to have been set."""
     frame = table.frame
     main = defaults.columns(table, design).responses
+    if not design.get("responses") and main and main[0] in kind.results:
+        main = [*(name for name in kind.outcomes if name in frame), *main]
     own = [
         field.name
         for field in table.fields.values()

@@ -1,6 +1,7 @@
 """The main results in brief, for the first page."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
@@ -65,17 +66,22 @@ def _extremes(tests: Tests, name: str) -> str:
     if groups.is_unique:
         return _span(f"The {field.label}", values, table, keys, field)
     means = values.groupby(groups).transform("mean")[~groups.duplicated()]
-    sentence = _span(f"The mean {field.label}", means, table, keys, field)
+    # Results that share their leading digits, as sizes do, need more of them.
+    ratio = means.abs().max() / scatter if (scatter := values.std()) else 1
+    digits = min(max(4, 2 + math.ceil(math.log10(max(ratio, 1)))), 10)
+    sentence = _span(f"The mean {field.label}", means, table, keys, field, digits)
     return f"{sentence} {_NO_TEST}" if len(means) > 1 else sentence
 
 
-def _span(subject: str, values: "pd.Series[float]", table: Table, keys: Sequence[str], field: Field) -> str:
+def _span(
+    subject: str, values: "pd.Series[float]", table: Table, keys: Sequence[str], field: Field, digits: int = 4
+) -> str:
     def told(row: int) -> str:
         levels = ((key, table.levels(key)[row]) for key in map(table.fields.__getitem__, keys))
         where = listed(
             f"{key.label} = {level} {key.unit or ''}".strip() for key, level in levels if pd.notna(level)
         )
-        value = f"{values[row]:.0f}" if field.name == "cycles" else with_unit(values[row], field.unit)
+        value = f"{values[row]:.0f}" if field.name == "cycles" else with_unit(values[row], field.unit, digits)
         return f"{value} ({where})" if where else value
 
     if len(values) == 1:
@@ -85,9 +91,13 @@ def _span(subject: str, values: "pd.Series[float]", table: Table, keys: Sequence
     return f"{subject} ranges from {told(int(values.idxmin()))} to {told(int(values.idxmax()))}."
 
 
-def in_a_table(tests: Tests) -> list[Block]:
-    """Each group's mean and SD, of the first two results. Many groups have the last factor across, or no table."""
-    if not (names := _quantities(tests)) or (rows := by_group(tests, names[0])).empty:
+def in_a_table(tests: Tests, analysed: Collection[str]) -> list[Block]:
+    """Each group's mean and SD, of two results, those that were `analysed` first.
+
+    Many groups have the last factor across, or no table.
+    """
+    names = sorted(_quantities(tests), key=lambda name: name not in analysed)
+    if not names or (rows := by_group(tests, names[0])).empty:
         return []
     count, header = len(tests.rows_of(names[0])[1]), tests.field(names[0]).header
     if "n" not in rows:  # Lives with run-outs, and readings, have counts of their own.
