@@ -14,17 +14,15 @@ from labdb.analyses.hardness.figures import overlaid_profiles
 from labdb.analyses.plot.analysis import ANALYSIS as PLOT
 from labdb.analyses.plot.figures import plot_figure
 from labdb.analyses.plot.options import PlotOptions
-from labdb.analyses.vibration.figures import response_figure
 from labdb.core.curve import Channel, Curve
 from labdb.core.errors import LabdbError
 from labdb.core.fields import Field
+from labdb.core.print_layout import PrintLayout
 from labdb.core.table import Table
 from labdb.core.wording import listed
 from labdb.db import curves, sources
 from labdb.db.database import Database
 from labdb.db.studies import StudyRecord
-from labdb.methods.vibration.channels import response_of
-from labdb.methods.vibration.modes import FROM, TO, find_modes
 from labdb.reporting import study_figures
 from labdb.reporting.documents.content import Block, Drawing, Paragraph
 from labdb.reporting.figure_files import figure_svg
@@ -49,8 +47,8 @@ _LOADS = (
 )
 
 
-def _drawing(caption: str, figure: Figure) -> Drawing:
-    return Drawing(caption, figure_svg(self_contained(figure)))
+def _drawing(caption: str, figure: Figure, layout: PrintLayout | None = None) -> Drawing:
+    return Drawing(caption, figure_svg(self_contained(figure), layout))
 
 
 def of_results(tests: Tests) -> list[Block]:
@@ -94,10 +92,10 @@ def _groups(table: Table, y: Field, parts: Mapping[str, Field]) -> Drawing:
         order = names[group_numbers(table, [key.name]).sort_values().index].unique()
         columns[part] = names.astype(pd.CategoricalDtype(order, ordered=True))
         fields[part] = Field(part, key.header, "text")
-    options = PlotOptions.of({"y": y.name, "height_mm": _HEIGHT_MM, **{part: part for part in parts}})
+    options = PlotOptions.of({"y": y.name, **{part: part for part in parts}})
     plot = PLOT.analyse(Table(pd.DataFrame(columns), fields, table.source), options)
     caption = f"Single values and means of {y.label}, by {listed(key.label for key in parts.values())}"
-    return _drawing(caption, plot_figure(plot))
+    return _drawing(caption, plot_figure(plot), PrintLayout(height_mm=_HEIGHT_MM))
 
 
 def _lives(tests: Tests, table: Table, load: Field) -> Drawing:
@@ -205,6 +203,11 @@ def _named_tests(tests: Tests, wanted: "pd.Series[bool]") -> dict[int, str]:
 def _responses(
     database: Database, study: StudyRecord, tests: Tests, has_curve: "pd.Series[bool]"
 ) -> list[Block]:
+    # These are slow to load.
+    from labdb.analyses.vibration.figures import response_figure
+    from labdb.methods.vibration.channels import response_of
+    from labdb.methods.vibration.modes import FROM, TO, find_modes
+
     names = _named_tests(tests, has_curve)
     responses, modes = {}, {}
     for id, record in records_of(database, study.name, "modal", names).items():
