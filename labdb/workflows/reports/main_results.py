@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -76,7 +77,7 @@ def _extremes(tests: Tests, name: str) -> str:
 def _span(
     subject: str, values: "pd.Series[float]", table: Table, keys: Sequence[str], field: Field, digits: int = 4
 ) -> str:
-    def told(row: int) -> str:
+    def told(row: Any) -> str:
         levels = ((key, table.levels(key)[row]) for key in map(table.fields.__getitem__, keys))
         where = listed(
             f"{key.label} = {level} {key.unit or ''}".strip() for key, level in levels if pd.notna(level)
@@ -88,7 +89,7 @@ def _span(
         return f"{subject} is {told(values.index[0])}."
     if values.min() == values.max():
         return f"{subject} is {with_unit(values.min(), field.unit)} throughout."
-    return f"{subject} ranges from {told(int(values.idxmin()))} to {told(int(values.idxmax()))}."
+    return f"{subject} ranges from {told(values.idxmin())} to {told(values.idxmax())}."
 
 
 def in_a_table(tests: Tests, analysed: Collection[str]) -> list[Block]:
