@@ -59,6 +59,16 @@ def test_letters_are_only_for_the_rows_groups_and_result_of_their_anova(joints):
         assert refusal.value.code == code
 
 
+def test_without_an_interaction_letters_are_of_the_averages(joints):
+    only = {"where": {"series": ["a", "b"], "failure load>": 1000}}
+    save_anova(joints, "Additive", ["series", "coating"], max_order=1, **only)
+    result = labdb.plot(
+        "joints", "series", "failure load", colour="coating", style="line", letters="Additive", **only
+    )
+    assert letters(result) == {"a with": "a", "a without": "b", "b with": "a", "b without": "b"}
+    assert b"Letters compare coating, averaged over series" in result.to_bytes("svg")
+
+
 def test_a_saved_plot_opens_on_its_page_as_it_was(joints, database, open_page):
     options = {
         "x": "series",

@@ -18,10 +18,15 @@ from labdb.reporting.series import series
 Part = Literal["point", "group", "mean curve"]
 
 _HEIGHTS = ["y", "mean", "low", "high", "low_whisker", "high_whisker"]
-_MARGIN, _ROOM_FOR_A_LABEL = 0.05, 0.09
+_MARGIN, _ROOM_FOR_A_LABEL, _ROOM_IN_A_PANEL = 0.05, 0.1, 0.2
 # The share of a level's width that its marks take.
 _FILLED = 0.8
 _MOST_COUNTED = 12
+# A line's legend shows its means' symbols, which its dashes would fray.
+_SYMBOLS: dict[str, dict[str, Any]] = {
+    "curves": {"symbolType": "stroke", "symbolSize": 500},
+    "line": {"symbolStrokeWidth": 0},
+}
 _JAVASCRIPT_KEYS = ("constructor", "toString", "valueOf", "hasOwnProperty", "__proto__")
 
 
@@ -112,7 +117,8 @@ class Canvas:
     def y_range(self) -> tuple[float, float]:
         """With room for letters and counts above the marks."""
         plot, values = self.plot, self._marks.filter(_HEIGHTS).to_numpy(float)
-        above = _MARGIN + _ROOM_FOR_A_LABEL * (bool(plot.options.builds_on) + self.counts_each_group)
+        room = _ROOM_IN_A_PANEL if "panel" in plot.rows.columns else _ROOM_FOR_A_LABEL
+        above = _MARGIN + room * (bool(plot.options.builds_on) + self.counts_each_group)
         if plot.options.log_y:
             low, high = _widened(np.log10(values[values > 0]), above)
             return 10**low, 10**high
@@ -170,9 +176,7 @@ class Canvas:
         if "colour" not in self.plot.rows.columns:
             return {}
         channels = series("colour", self.levels("colour"), self.title("colour"), mark)
-        symbols: dict[str, Any] = (
-            {"symbolType": "stroke", "symbolSize": 500} if self.plot.style == "curves" else {}
-        )
+        symbols = _SYMBOLS.get(self.plot.style, {})
         legend = alt.Legend(symbolOpacity=1, **symbols) if self._has_own_colours else None
         return {name: each.legend(legend) for name, each in channels.items()}
 

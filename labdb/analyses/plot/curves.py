@@ -59,13 +59,13 @@ def curve_rows(table: Table, options: PlotOptions) -> tuple[PlotRows, Mapping[in
         raise AnalysisError(message, code="no curves", remedies=[advice])
     table = replace(table, frame=table.frame[has_curve].drop_duplicates("test_id"))
     columns = named_once(table, {"colour": options.colour, "panel": options.panel})
+    refuse_too_many(table, columns, options)
     data = select_rows(
         table, options.where, categories=list(dict.fromkeys(columns.values())), keep_blank=options.keep_blank
     )
     if len(data.frame) > _MOST_CURVES:
         message = f"There are {len(data.frame)} curves, and a plot has at most {_MOST_CURVES}."
         raise AnalysisError(message, code="too many curves", remedies=[Remedy("Filter for some series")])
-    refuse_too_many(data, columns)
     hashes = {"(curve)": stored.hashes_and_settings(table, tests)["(curve)"]}
     data = replace(data, extra=hashes, checks=in_own_terms(list(data.checks), options))
     ids = table.frame["test_id"][data.frame.index]

@@ -7,7 +7,7 @@ import altair as alt
 from labdb.analyses.plot.canvas import Canvas, as_key
 from labdb.analyses.plot.result import Plot
 from labdb.core.dataset import is_life
-from labdb.reporting.points import Link
+from labdb.reporting.points import Link, captioned
 from labdb.reporting.theme import HEIGHT, INK, MUTED, PRIMARY, Figure, finish, layered, with_notes
 
 # A page stretches a single plot to its own width, but not panels.
@@ -24,20 +24,22 @@ def plot_figure(result: Plot, link: Link | None = None) -> Figure:
     canvas = Canvas(result, link)
     style = {"points": _points, "box": _boxes, "bar": _bars, "line": _lines, "curves": _curves}[result.style]
     layers = layered(*style(canvas), *_labels(canvas))
-    figure: Figure = layers
+    notes = [*result.notes, *(["Numbers at the top: n"] if canvas.counts_each_group else [])]
+    figure: Figure
     if "panel" in result.rows.columns:
         levels = list(map(as_key, canvas.levels("panel")))
         columns = 2 if len(levels) == 4 else min(len(levels), _MOST_COLUMNS)
         layers.width, layers.height = _PANELS_WIDTH // columns, _PANEL_HEIGHT
         header = alt.Header(title=canvas.title("panel"), labelColor=INK, labelPadding=4, titlePadding=2)
         facet = alt.Facet("panel:N", sort=levels, header=header)
-        figure = alt.FacetChart(facet=facet, spec=layers, columns=columns).resolve_axis(x="independent")
+        figure = alt.FacetChart(facet=facet, spec=layers, columns=columns)
+        figure = with_notes(figure.resolve_axis(x="independent"), notes)
     else:
-        layers.height = HEIGHT + 80
+        figure = captioned(layers, notes)
+        figure.height = HEIGHT + 120
     figure.data = canvas.data
     figure.usermeta = {"layout": result.options.print_layout().chosen()}
-    counts = ["Numbers at the top: n"] if canvas.counts_each_group else []
-    return with_notes(finish(figure, result.data.source), [*result.notes, *counts])
+    return finish(figure, result.data.source)
 
 
 def _points(canvas: Canvas) -> list[alt.Chart]:
@@ -69,13 +71,10 @@ def _lines(canvas: Canvas) -> list[alt.Chart]:
     """A group that has no mean breaks its line."""
     lines = canvas.of("group").mark_line(strokeWidth=1.6, invalid="break-paths-filter-domains")
     means = canvas.of("group", "mean").mark_point(filled=True, size=55, opacity=1)
-    dashes = canvas.colours("line")
-    if dashes:  # The legend shows the means' symbols, which dashes would fray.
-        dashes["strokeDash"] = dashes["strokeDash"].legend(None)
     return [
         *_single_results(canvas, opacity=0.35, size=14),
         *_error_bars(canvas, is_coloured=True),
-        lines.encode(canvas.y("mean"), **dashes),
+        lines.encode(canvas.y("mean"), **canvas.colours("line")),
         means.encode(canvas.y("mean"), tooltip=_group_tooltips(canvas), **canvas.colours("point")),
     ]
 
@@ -184,6 +183,8 @@ def _labels(canvas: Canvas) -> list[alt.Chart]:
     labels, look = [], {"fontSize": 12, "xOffset": canvas.shift()}
     if canvas.plot.options.builds_on:
         letters = canvas.of("group").mark_text(color=INK, baseline="bottom", dy=-5, **look)
+        if canvas.plot.style == "line" and (colours := canvas.colours("point")):
+            letters = letters.encode(colours["color"])  # They stand over one another.
         labels.append(letters.encode(canvas.y("top"), text="letters:N"))
     if canvas.counts_each_group:
         counts = canvas.of("group").mark_text(color=MUTED, baseline="top", y=1, **look)

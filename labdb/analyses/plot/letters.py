@@ -80,7 +80,11 @@ def _current_rows(table: Table, record: AnalysisRecord, saved: AnovaOptions) -> 
         _refuse(record.name, "is out of date", "out of date")
     keys = keys_of(replace(table, frame=table.frame.loc[data.frame.index]))
     now = zip(keys, jsonable(data.frame.assign(**data.extra)), strict=True)
-    if sorted(map(_as_text, now)) != sorted(map(_as_text, record.used["rows"])):
+    has_changed = sorted(map(_as_text, now)) != sorted(map(_as_text, record.used["rows"]))
+    pooled = record.used.get("pooled")
+    if has_changed or (
+        pooled is not None and set(map(table.find, pooled)) != set(map(table.find, data.pooled))
+    ):
         _refuse(record.name, "is out of date", "out of date", anew)
     return data
 

@@ -13,7 +13,7 @@ from labdb.analyses.common.rows import select_rows
 from labdb.analyses.common.sizes import each_sized
 from labdb.analyses.plot.options import AS_POINTS, LINEAR, PlotOptions
 from labdb.core.checks import Check
-from labdb.core.dataset import Dataset, is_life, select
+from labdb.core.dataset import Dataset, is_life, select, valid_rows
 from labdb.core.errors import AnalysisError, InputError
 from labdb.core.fields import Field
 from labdb.core.filters import key_of
@@ -81,6 +81,7 @@ def plot_rows(table: Table, options: PlotOptions) -> PlotRows:
     columns = named_once(table, {"x": x, "colour": options.colour, "panel": options.panel}, scale)
     numbers = [columns["x"]] if scale != "levels" else []
     categories = [name for name in dict.fromkeys(columns.values()) if name not in numbers]
+    refuse_too_many(table, {role: name for role, name in columns.items() if name in categories}, options)
     data = select_rows(
         table,
         options.where,
@@ -93,7 +94,6 @@ def plot_rows(table: Table, options: PlotOptions) -> PlotRows:
     if across and scale == "levels" and across.is_numeric and is_life(across):
         data = replace(data, extra={**select(table, numbers=[str(x)]).extra, **data.extra})
     rows = PlotRows(replace(data, checks=(*data.checks, *of_sizes)), columns, scale, has_means)
-    refuse_too_many(data, columns if scale == "levels" else {**columns, "x": ""})
     _refuse_unfit(rows, options)
     return rows
 
@@ -145,11 +145,17 @@ def named_once(table: Table, given: Mapping[Role, str | None], scale: Scale = "l
     return columns
 
 
-def refuse_too_many(data: Dataset, columns: Mapping[Role, str]) -> None:
+def refuse_too_many(table: Table, columns: Mapping[Role, str], options: PlotOptions) -> None:
+    """Before the rows are selected, since labelling a million levels would be slow."""
+    rows = valid_rows(table, options.where)[0]
+    if options.style != "curves" and (result := rows.find(str(options.y))):
+        rows = replace(rows, frame=rows.frame.dropna(subset=result.name))
     for role, name in columns.items():
-        if name and (count := data.frame[name].nunique()) > MOST_LEVELS[role]:
+        column = rows.require(name)
+        values = rows.nominal(column) if rows.nominal_column(column) else rows.frame[column.name]
+        if (count := values.nunique(dropna=not options.keep_blank)) > MOST_LEVELS[role]:
             raise AnalysisError(
-                f"The {data.fields[name].label} has {count} values, and a plot has at most "
+                f"The {column.label} has {count} values, and a plot has at most "
                 f"{MOST_LEVELS[role]} {_ROLE_NOUNS[role]}.",
                 code="too many groups",
                 remedies=[Remedy("Choose another column, or filter for some of its levels")],

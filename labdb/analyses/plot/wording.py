@@ -30,7 +30,7 @@ def result_notes(rows: PlotRows, groups: Sequence[PlottedGroup], options: PlotOp
     elif options.style == "box":
         notes = [f"Median and quartiles, whiskers within 1.5 IQR; {sizes(groups)}"]
     else:
-        published = ", as published" if rows.data.spread else ""
+        published = ", from published values" if rows.data.spread else ""
         notes = [f"{centre_words(options)}{published}; {sizes(groups)}"]
     if any(group.runouts for group in groups):
         lacking = "box" if options.style == "box" else "mean"
