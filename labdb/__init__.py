@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from labdb.analyses.basis.analysis import basis as basis
     from labdb.analyses.capability.analysis import capability as capability
     from labdb.analyses.common.sources import read as read
+    from labdb.analyses.common.table_output import write_tables as write_tables
     from labdb.analyses.compare_models.analysis import compare_models as compare_models
     from labdb.analyses.confirm.analysis import confirm as confirm
     from labdb.analyses.conformity.analysis import conformity as conformity
@@ -59,6 +60,7 @@ _MODULES = {
     "labdb.analyses.curve.analysis": ("curve",),
     "labdb.analyses.plan.planning": ("plan",),
     "labdb.analyses.common.sources": ("read",),
+    "labdb.analyses.common.table_output": ("write_tables",),
 }
 
 __all__ = ["AnalysisError", "DatabaseError", "InputError", "LabdbError", "__version__", "calc"]

@@ -97,7 +97,7 @@ def show_result_table(frame: pd.DataFrame, title: str, most_wrapped: int = 25) -
     """With its downloads, which go by the title."""
     with st.container(gap=None):
         show_text_table(frame, most_wrapped)
-        offer_table(Section(title, frame))
+        offer_table(frame, title)
 
 
 def show_verdict(verdict: str) -> None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 from uuid import uuid4
 
+import pandas as pd
 import streamlit as st
 
 from labdb.core.names import sql_name
@@ -21,14 +22,14 @@ def name_results(*results: Result) -> None:
     st.session_state[_RESULTS] = results
 
 
-def offer_table(section: Section) -> None:
+def offer_table(table: pd.DataFrame, title: str) -> None:
     results = st.session_state.get(_RESULTS, ())
     with st.container(horizontal=True, horizontal_alignment="right"):
         for format, label in _LABELS.items():
             st.download_button(
                 f":small[{label}]",
-                partial(make_file, partial(table_of, results, section, format)),
-                f"{sql_name(section.title or 'table')}.{format}",
+                partial(make_file, partial(table_of, results, table, title, format)),
+                f"{sql_name(title or 'table')}.{format}",
                 "application/octet-stream",
                 on_click="ignore",
                 icon=":material/download:",
@@ -37,8 +38,10 @@ def offer_table(section: Section) -> None:
             )
 
 
-def table_of(results: tuple[Result, ...], section: Section, format: str) -> bytes:
+def table_of(results: tuple[Result, ...], table: pd.DataFrame, title: str, format: str) -> bytes:
     """The file of one table. One that no result lists has the digits that it shows."""
     sets = [result.table_set() for result in results]
-    own = next(filter(None, (each.only(section) for each in sets)), None)
-    return result_file(own or replace(sets[0] if sets else TableSet([]), sections=[section]), format)
+    own = next(filter(None, (each.only(table, title) for each in sets)), None)
+    return result_file(
+        own or replace(sets[0] if sets else TableSet([]), sections=[Section(title, table)]), format
+    )

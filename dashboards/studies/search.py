@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -119,7 +120,9 @@ def _show_plot(heading: layout.Heading, data: Data) -> None:
         return
     given = plot_settings.called(data, chosen) | {"log_y": plot_settings.pick_log_y(data, chosen)}
     show_plot(show_answer(heading, data, Recipe.of("plot", given | controls.pick_rows(data))))
-    same = {name: value for name, value in address.in_use().items() if name not in ("text", "view", *_BOXES)}
+    same: dict[str, Any] = {
+        name: value for name, value in address.in_use().items() if name not in ("text", "view", *_BOXES)
+    }
     same |= {
         "x": chosen["x"] or "",
         "colour": chosen["colour"] or "",

@@ -11,7 +11,7 @@ from labdb.analyses.common.ranking import Rank, rank, ranked
 from labdb.core.dataset import matching_rows
 from labdb.core.filters import Where
 from labdb.core.table import Table
-from labdb.core.wording import counted
+from labdb.core.wording import counted, exact
 from labdb.db.studies import StudyRecord
 from labdb.db.tables import TRACE_NAMES
 from labdb.reporting.study_figures import MOST_GROUPS, results_figure
@@ -174,3 +174,7 @@ def _show_plot(study: StudyRecord, whole: Table, table: Table, *, is_excerpt: bo
     colour, link = fields[group] if group else None, display.specimen_links(table.source)
     figure = results_figure(table, fields[y], fields[x], colour, log=log, link=link, is_excerpt=is_excerpt)
     display.show_figure(figure)
+    same = {"y": y, "x": x, "colour": group or "", "log_y": exact(log), **address.filter_in_use()}
+    navigation.link(
+        "plot", "Add means, boxes or panels", icon=":material/bar_chart:", study=study.name, **same
+    )

@@ -55,12 +55,12 @@ class TableSet:
                 frames[name] = with_numbers(part.body, unrounded, self.texts)
         return frames
 
-    def only(self, table: Section) -> "TableSet | None":
+    def only(self, table: pd.DataFrame, title: str) -> "TableSet | None":
         """This set with one of its tables and no other. None if it does not have that one."""
         words = [part for part in self.sections if part.title == "Verdict"]
         for part in self.sections:
-            if not isinstance(part.body, str) and part.body.equals(table.body):
-                return replace(self, sections=[replace(part, title=part.title or table.title), *words])
+            if not isinstance(part.body, str) and part.body.equals(table):
+                return replace(self, sections=[replace(part, title=part.title or title), *words])
         return None
 
 

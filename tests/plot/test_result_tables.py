@@ -120,7 +120,9 @@ def test_another_format_is_refused(cli, write, tmp_path):
 def test_a_pages_download_is_of_one_table_with_its_digits_and_filter(write):
     result = labdb.anova(write(RESULTS), "failure load", ["series"], where=["failure load<200"])
     means = result.tables()[1]
-    sheets = pd.read_excel(io.BytesIO(table_of((result,), means, "xlsx")), None, engine="openpyxl")
+    sheets = pd.read_excel(
+        io.BytesIO(table_of((result,), means.body, means.title, "xlsx")), None, engine="openpyxl"
+    )
     assert list(sheets) == ["1 Means", "About"]
     assert sheets["1 Means"]["Mean [N]"][0] == pytest.approx(7 / 3, rel=1e-12)
-    assert b"Only where failure load $<$ 200 N." in table_of((result,), means, "tex")
+    assert b"Only where failure load $<$ 200 N." in table_of((result,), means.body, means.title, "tex")

@@ -23,7 +23,7 @@ from labdb.core.options import Nominal
 from labdb.core.table import Table
 from labdb.core.wording import significant
 from labdb.reporting.traces import points_of
-from labdb.stats.groups import of_group
+from labdb.stats.groups import grouping_by, of_group
 
 
 def plot(
@@ -145,8 +145,7 @@ def _of_curves(chosen: _Selection, options: PlotOptions) -> Plot:
     grouping = grouping_of(rows)
     means = [
         mean_curve(levels, [traces[at] for at in np.flatnonzero(grouping.index == number)], options)
-        for number, (_, first) in enumerate(first_rows(rows, grouping).iterrows())
-        for levels in [{name: first[name] for name in rows.factors}]
+        for number, levels in enumerate(grouping_by(rows.data, rows.factors, most=len(traces))[0])
     ]
     groups = [PlottedGroup(each.levels, each.n, 0, None, None, None, None, None) for each in means]
     points = points_of(traces).drop(columns="group").rename(columns={"curve": "specimen"})

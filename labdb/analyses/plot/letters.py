@@ -11,7 +11,7 @@ from labdb.analyses.anova.options import AnovaOptions
 from labdb.analyses.common.identities import keys_of
 from labdb.analyses.common.saved import saved_record
 from labdb.analyses.plot.options import NO_LETTERS, PlotOptions
-from labdb.analyses.plot.rows import PlotRows
+from labdb.analyses.plot.rows import PlotRows, Role
 from labdb.core.checks import Check
 from labdb.core.dataset import Dataset
 from labdb.core.errors import AnalysisError, InputError, quoted
@@ -24,7 +24,7 @@ from labdb.stats.anova.letters import grouping_letters
 
 _METHODS = {"classical": "Tukey", "welch": "Games–Howell", "kruskal": "Dunn"}
 
-Setting = Mapping[str, str]
+_INNERMOST_FIRST: tuple[Role, ...] = ("colour", "x", "panel")
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def letters_of(table: Table, rows: PlotRows, options: PlotOptions) -> Letters:
         _refuse(record.name, "counts run-outs as failures", "run-outs")
     # The eye compares neighbours: the colours at one place, or else the places in one panel.
     compared = next(
-        factors[rows.columns[role]] for role in ("colour", "x", "panel") if _is_inner(role, rows, factors)
+        factors[rows.columns[role]] for role in _INNERMOST_FIRST if _is_inner(role, rows, factors)
     )
     held, pairs = _comparisons(record, compared)
     settings = data.frame[[compared, *held]].astype("str")
@@ -59,7 +59,7 @@ def letters_of(table: Table, rows: PlotRows, options: PlotOptions) -> Letters:
     return Letters(of_rows, _meaning(data, saved, compared, held), _doubts(record))
 
 
-def _is_inner(role: Any, rows: PlotRows, factors: Collection[str]) -> bool:
+def _is_inner(role: Role, rows: PlotRows, factors: Collection[str]) -> bool:
     """Whether this part has a factor. Colours that only repeat the panels set no neighbours apart."""
     name = rows.columns.get(role)
     return name in factors and (role == "panel" or name != rows.columns.get("panel"))
@@ -159,7 +159,7 @@ def _letters(
     families: dict[tuple[str, ...], list[Mapping[str, Any]]] = {}
     for pair in pairs:
         families.setdefault(tuple(pair["at"][factor] for factor in held), []).append(pair)
-    found = {}
+    found: dict[tuple[str, tuple[str, ...]], str] = {}
     for at, family in families.items():
         means = {pair[side]: pair[f"mean_{side}"] for pair in family for side in "ab"}
         places = {level: place for place, level in enumerate(means)}
