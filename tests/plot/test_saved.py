@@ -95,3 +95,9 @@ def test_curves_in_unlike_units_are_averaged_by_series(lab, write):
     assert (curve.n, curve.x[-1], result.y_title) == (2, 4, "force [N]")
     assert curve.mean == pytest.approx(200 * curve.x)
     assert b"up to the first break; n = 2" in result.to_bytes("svg")
+
+
+def test_a_studys_first_look_leads_to_the_same_plot(joints, open_page):
+    page = open_page("studies.study", {"study": "joints", "x": "coating"})
+    (link,) = (each.proto for each in page.get("page_link") if each.proto.page == "plot")
+    assert "y=failure_load_n&x=coating" in link.query_string
