@@ -178,3 +178,16 @@ def test_pooled_studies_with_unlike_groups_can_be_set_apart(lab, two, write):
     result = labdb.anova("a+b", response="failure load", factors=["adhesive"])
     offered = [dict(remedy.options) for each in result.checks if each.serious for remedy in each.remedies]
     assert {"blocks": ["study"]} in offered
+
+
+def test_the_study_is_offered_as_a_block_however_many_conditions_are_pooled(lab, write):
+    for study in ("one", "two"):
+        rows = "".join(
+            f"S{n},{'ab'[n % 2]},{'xy'[n // 2 % 2]},{'pq'[n // 4 % 2]},{100 + n**2 % 7}\n" for n in range(16)
+        )
+        lab.import_file(
+            write(f"specimen,series,adhesive,material,failure load [N]\n{rows}", f"{study}.csv"), study
+        )
+    result = labdb.anova(["one", "two"], "failure load", ["series"])
+    (pooled,) = (check for check in result.checks if check.name == "pooled conditions")
+    assert pooled.remedies[0].options == {"blocks": ["study"]}

@@ -50,8 +50,8 @@ def with_structure(
     if settings:
         runs, conditions = data.frame[list(settings)], as_set(used).frame
         pooled = [field for field in pooled if not is_determined(conditions[field.name], runs)]
-    # Only the first few get remedies, so what was set comes before the lot or the operator.
-    pooled.sort(key=lambda field: rank(used, field.name))
+    # Only the first few get remedies, so the study and what was set come before the lot or the operator.
+    pooled.sort(key=lambda field: (field.name != STUDY_FIELD.name, rank(used, field.name)))
     rooms = [field for field in pooled if is_room_climate(used, field)]
     panels, left, trends = Findings({}), pooled, {}
     if question:
