@@ -35,7 +35,7 @@ class Subgroups:
     def of(cls, values: Floats, places: Codes) -> "Subgroups":
         """`places` numbers each value's subgroup from 0, in their order."""
         grouping, grouped = Grouping.of([places]), pd.Series(values).groupby(places)
-        ranges = (grouped.max() - grouped.min()).to_numpy(np.float64)
+        ranges = np.asarray(grouped.max() - grouped.min(), np.float64)
         return cls(grouping.counts, grouping.means(values), grouping.squares(values), ranges)
 
     def __len__(self) -> int:
