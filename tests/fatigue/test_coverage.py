@@ -33,7 +33,7 @@ def test_bounds_and_tests_keep_their_word_in_small_samples(name, levels, copies,
         design = bounds.lower_bound(line, ends, 0.9, 0.95) < ends @ LINE + SCATTER * distribution.quantile(
             0.1
         )
-        low, high = bounds.interval(line, ends[:1], 0.5, 0.05)
+        low, high = (bounds.lower_bound(line, ends[:1], 0.5, confidence) for confidence in (0.975, 0.025))
         test = ratio_test(line, fit(with_factor, lives, distribution))
         band = low[0] < LINE[0] + SCATTER * distribution.quantile(0.5) < high[0]
         outcomes.append([*design, band, test.p_small_sample > 0.05, test.p > 0.05])

@@ -5,9 +5,10 @@ from typing import Any, Literal
 
 from labdb.analyses.common.analysis import Analysis
 from labdb.analyses.common.sources import Data
-from labdb.analyses.fatigue.fitting import analyse, life_model
+from labdb.analyses.fatigue.fitting import analyse
+from labdb.analyses.fatigue.models import life_model
 from labdb.analyses.fatigue.options import FatigueOptions
-from labdb.analyses.fatigue.result import FatigueResult
+from labdb.analyses.fatigue.result import UNLIMITED, FatigueResult
 from labdb.analyses.fatigue.selection import life_sample
 from labdb.core.filters import Where
 from labdb.core.options import Nominal
@@ -23,6 +24,10 @@ def fatigue(
     runout: str | None = None,
     count: str | None = None,
     factors: Sequence[str] = (),
+    model: Literal["line", "knee", "stromeyer"] = "line",
+    slope: float | None = None,
+    mean_stress: Literal["none", "walker"] = "none",
+    at_ratio: float | None = None,
     separate_slopes: bool = False,
     interactions: bool = False,
     distribution: Literal["lognormal", "weibull"] = "lognormal",
@@ -35,7 +40,7 @@ def fatigue(
     nominal: Nominal | None = None,
     keep_blank: bool = False,
 ) -> FatigueResult:
-    """Fit an S-N line by maximum likelihood, with run-outs as censored lives, and compare groups.
+    """Fit an S-N curve by maximum likelihood, with run-outs as censored lives, and compare groups.
 
     A column that is not named is found by its title, and "none" does without it. With one load level, or no load,
     there is no slope, and the lives and their ratios are still given.
@@ -47,6 +52,10 @@ def fatigue(
         runout: The column that tells run-outs from failures.
         count: How many specimens each row stands for.
         factors: The conditions whose levels are compared. All groups share one scatter.
+        model: A straight line, a line with a knee at the fatigue limit, or Stromeyer's curve towards one.
+        slope: Fix the slope, of either sign, and give the characteristic range at 2 million cycles.
+        mean_stress: With "walker", bring several load ratios onto one line by Walker's exponent.
+        at_ratio: The load ratio at which that line gives loads and lives. By default, the lowest with a failure.
         separate_slopes: Fit an intercept and a slope for each group. Otherwise they share a slope, which gives
             no ratio of lives and no design value if the slopes differ.
         interactions: Fit an intercept for each group, where the factors' shifts do not add up.
@@ -80,6 +89,7 @@ def _key_numbers(result: Mapping[str, Any]) -> dict[str, str]:
     # A result of the first release has no `separate_slopes`, and its ratios have no `within` or `load`.
     for group in result["groups"] if result.get("separate_slopes") else ():
         numbers[f"Slope{of_group(result['factors'], group['levels'])}"] = significant(group["slope"])
+    numbers |= _curve_numbers(result, unit)
     for ratio in result["ratios"]:
         within = ratio.get("within", {})
         place = f" at {with_unit(ratio['load'], unit, 6)}" if ratio.get("load") else ""
@@ -89,13 +99,29 @@ def _key_numbers(result: Mapping[str, Any]) -> dict[str, str]:
         )
     for life in result["lives"]:
         place = f" at {with_unit(life['load'], unit, 6)}{measure_of(result)}" if life["load"] else ""
+        design = with_unit(life["design"], life_unit, 3) if life["design"] else NO_VALUE
         numbers[f"Design life{place}{of_group(result['factors'], life['levels'])}"] = (
-            with_unit(life["design"], life_unit, 3) if life["design"] else NO_VALUE
+            UNLIMITED if "design" in life.get("unlimited", ()) else design
         )
     for load in result["strengths"]:
         cycles = with_unit(load["cycles"], life_unit)
         label = f"Design load{measure_of(result)} for a life of {cycles}{of_group(result['factors'], load['levels'])}"
         numbers[label] = with_unit(load["design"], unit) if load["design"] else NO_VALUE
+    return numbers
+
+
+def _curve_numbers(result: Mapping[str, Any], unit: str | None) -> dict[str, str]:
+    """Those of a limit, a fixed slope and Walker's exponent, none of which a result of the first release has."""
+    numbers = {}
+    for limit in result.get("limits", ()):
+        label = f"Fatigue limit{measure_of(result)}{of_group(result['factors'], limit['levels'])}"
+        numbers[label] = with_unit(limit["load"], unit) if limit["load"] else NO_VALUE
+    for each in result.get("characteristics", ()):
+        label = f"Characteristic value ({each['measure']}){of_group(result['factors'], each['levels'])}"
+        numbers[label] = with_unit(each["characteristic"], unit) if each["characteristic"] else NO_VALUE
+    if result.get("walker"):
+        numbers["Walker’s exponent"] = significant(result["walker_exponent"], 3)
+        numbers["Load ratio of the results"] = significant(result["walker"]["ratio"], 3)
     return numbers
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from labdb.analyses.common import defaults
 from labdb.analyses.fatigue.columns import cycle_columns, ratio_column
-from labdb.analyses.fatigue.fitting import life_model
+from labdb.analyses.fatigue.models import life_model
 from labdb.analyses.fatigue.options import FatigueOptions
 from labdb.analyses.fatigue.selection import Parts, life_sample
 from labdb.core.dataset import valid_rows

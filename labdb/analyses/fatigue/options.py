@@ -28,6 +28,43 @@ class LifeOptions(GroupingOptions):
 class FatigueOptions(LifeOptions):
     """Fit an S-N curve to lives with run-outs, and compare groups."""
 
+    model: Annotated[
+        Literal["line", "knee", "stromeyer"],
+        Option(
+            "Curve",
+            "A straight line, a line with a knee at the fatigue limit, or Stromeyer's curve towards one.",
+            titles={"line": "Straight line", "knee": "Line with a knee", "stromeyer": "Stromeyer’s curve"},
+        ),
+    ] = "line"
+    slope: Annotated[
+        float | None,
+        Option(
+            "Fixed slope",
+            "Fix the slope, as at 3 for welds, and give the characteristic range at 2 million cycles. "
+            "Its sign does not matter.",
+            "M",
+            Limits(-100, 100),
+            unset="fitted",
+        ),
+    ] = None
+    mean_stress: Annotated[
+        Literal["none", "walker"],
+        Option(
+            "Mean-stress correction",
+            "Bring several load ratios onto one line by Walker's exponent.",
+            titles={"none": "None", "walker": "Walker’s exponent"},
+        ),
+    ] = "none"
+    at_ratio: Annotated[
+        float | None,
+        Option(
+            "Load ratio to evaluate at",
+            "With Walker's exponent, give loads and lives at this R.",
+            "R",
+            Limits(-100, 1, below_high=True),
+            unset="the lowest tested",
+        ),
+    ] = None
     separate_slopes: Annotated[
         bool, Option("Separate slopes", "Fit an intercept and a slope for each combination of the factors.")
     ] = False

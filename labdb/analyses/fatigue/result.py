@@ -1,5 +1,6 @@
 """A life analysis as its reader gets it."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -10,26 +11,39 @@ from labdb.analyses.fatigue.options import FatigueOptions
 from labdb.core.names import join_header
 from labdb.core.result import Section
 from labdb.core.wording import NO_VALUE, p_value, percent, significant, span
+from labdb.stats.fatigue.characteristic import CONFIDENCE, SURVIVAL
 from labdb.stats.fatigue.likelihood import RatioTest
-from labdb.stats.fatigue.model import LifeModel
+from labdb.stats.fatigue.model import DesignBasis, LifeModel
 from labdb.stats.fatigue.parallel import Misfit, Parallelism
-from labdb.stats.fatigue.predictions import DesignBasis
-from labdb.stats.fatigue.records import FactorTest, FittedGroup, Life, LifeRatio, Strength
+from labdb.stats.fatigue.records import (
+    Characteristic,
+    FactorTest,
+    FatigueLimit,
+    FittedGroup,
+    Life,
+    LifeRatio,
+    Strength,
+    WalkerFit,
+)
 from labdb.stats.fatigue.sample import LifeSample, LoadMeasure, rounded
 from labdb.stats.groups import group_name
 from labdb.stats.records import Coefficient
 
+UNLIMITED = "unlimited"
+CONVENTION = f"{percent(SURVIVAL)} survival with {percent(CONFIDENCE)} confidence"
 _MISFIT = "not for design: this model does not fit the groups"
 
 
 @dataclass(frozen=True, repr=False)
 class FatigueResult(RowsAnswer):
-    """A fitted S-N line, or the lives at one load.
+    """A fitted S-N curve, or the lives at one load.
 
     log10(cycles) = intercept + slope·log10(load) + scatter·ε, at the first level of every factor.
-    With separate slopes, `slope` is None, and each of `groups` has its own.
+    With separate slopes, `slope` is None, and each of `groups` has its own. In Stromeyer's curve the load is
+    counted from `fatigue_limit`. With Walker's exponent, every load is one at the load ratio `walker.ratio`.
     """
 
+    curve: str
     distribution: str
     load: str | None
     load_measure: LoadMeasure | None
@@ -40,6 +54,15 @@ class FatigueResult(RowsAnswer):
     runouts: int
     intercept: float
     slope: float | None
+    fixed_slope: bool
+    fatigue_limit: float | None
+    """If there is one group. `limits` has each group's, with its interval."""
+    limits: list[FatigueLimit]
+    characteristic_range: float | None
+    """If there is one group, and its range is known. `characteristics` has each group's."""
+    characteristics: list[Characteristic]
+    walker_exponent: float | None
+    walker: WalkerFit | None
     equal_slopes: RatioTest | None
     scatter: float
     scatter_standard_error: float
@@ -76,6 +99,24 @@ class FatigueResult(RowsAnswer):
     def interval_title(self) -> str:
         return f"{percent(1 - self.alpha)} interval"
 
+    @property
+    def at_ratio(self) -> str:
+        """` at R = 0.1`, to follow a load that Walker's exponent has converted."""
+        return f" at R = {significant(self.walker.ratio, 3)}" if self.walker else ""
+
+    @property
+    def load_title(self) -> str:
+        return join_header(self.sample.load_name + self.at_ratio, self.sample.load_unit)
+
+    @property
+    def characteristic_name(self) -> str:
+        """`stress range`, or the load's own name where it gives no range."""
+        sample = self.sample
+        if self.characteristics[0].measure != "range" or sample.load_measure == "range":
+            return sample.load_name + self.at_ratio
+        kinds = [kind for kind in ("stress", "strain", "load", "force") if kind in sample.load_name.lower()]
+        return " ".join([*kinds[:1], "range"]) + self.at_ratio
+
     def place_of(self, ratio: LifeRatio) -> str:
         """`at 5 kN with material = DP600`, or nothing for a ratio that holds everywhere."""
         load = f"at {self.sample.load_text(ratio.load)}" if ratio.load else ""
@@ -86,10 +127,14 @@ class FatigueResult(RowsAnswer):
         return [*self.life_sections(), *self.comparison_sections(), self.model_section()]
 
     def life_sections(self) -> Iterator[Section]:
-        name, unit = self.sample.load_name, self.sample.load_unit
+        name, unit = self.sample.load_name + self.at_ratio, self.sample.load_unit
+        if self.limits:
+            yield self._limit_section()
+        if self.characteristics:
+            yield self._characteristic_section()
         lives = [
             {
-                **({self.sample.load_title: significant(each.load, 6)} if self.load else {}),
+                **({self.load_title: significant(each.load, 6)} if self.load else {}),
                 "Design life": _life(each.design),
                 "90 % survive": _life(each.survival_90),
                 "Median life": _life(each.median),
@@ -119,10 +164,44 @@ class FatigueResult(RowsAnswer):
                 self.by_group(self.strengths, strengths),
             )
 
+    def _limit_section(self) -> Section:
+        rows = []
+        for each in self.limits:
+            of_knee = {
+                "Design limit": significant(each.design),
+                "Scatter in log10": significant(each.scatter, 3),
+                join_header("Knee", self.sample.life_unit): _life(each.knee_cycles),
+            }
+            rows.append(
+                {
+                    "Fatigue limit": significant(each.load),
+                    self.interval_title: span(each.low, each.high),
+                    **(of_knee if self.curve == "knee" else {}),
+                    "Note": "extrapolated" if each.extrapolated else "",
+                }
+            )
+        remark = f" (design: {self.design_basis})" if any(each.design for each in self.limits) else ""
+        return Section(f"Fatigue limit as {self.load_title}{remark}", self.by_group(self.limits, rows))
+
+    def _characteristic_section(self) -> Section:
+        rows = [
+            {
+                f"Characteristic ({CONVENTION})": significant(each.characteristic),
+                f"By the {percent(SURVIVAL)} prediction bound": significant(each.by_prediction),
+                "Median": significant(each.median),
+                "Note": "extrapolated" if each.extrapolated else "",
+            }
+            for each in self.characteristics
+        ]
+        title = join_header(f"Characteristic {self.characteristic_name}", self.sample.load_unit)
+        return Section(f"{title} at 2 million cycles", self.by_group(self.characteristics, rows))
+
     def comparison_sections(self) -> Iterator[Section]:
         if self.misfit == "slopes" or not self.tests:
             return
         at_one_load = f" at equal {self.sample.load_name}" if self.load else ""
+        if self.limits:
+            at_one_load += ", above the knee"
         tests = [
             (
                 each.factor,
@@ -160,9 +239,19 @@ class FatigueResult(RowsAnswer):
             )
             for each in self.coefficients
         ]
+        if self.fixed_slope:
+            rows.insert(1, ("slope", significant(self.slope, 7), "fixed", ""))
+        if self.curve == "stromeyer":
+            limit = self.limits[0]
+            rows.append(("limit", significant(limit.load, 7), "", span(limit.low, limit.high)))
+        if walker := self.walker:
+            rows.append(
+                ("Walker’s exponent", significant(walker.exponent, 6), "", span(walker.low, walker.high))
+            )
         rows.append(("scatter", significant(self.scatter, 6), significant(self.scatter_standard_error), ""))
         headings = ["Term", "Estimate", "Standard error", self.interval_title]
-        against = f" against log10({self.sample.load_title})" if self.sample.has_slope else ""
+        load = f"{self.load_title} − limit" if self.curve == "stromeyer" else self.load_title
+        against = f" against log10({load})" if self.sample.has_slope else ""
         title = (
             f"Model of log10(life in {self.sample.life_unit}){against}, {self.model.fit.distribution.title}"
         )
@@ -170,8 +259,12 @@ class FatigueResult(RowsAnswer):
 
 
 def _life(life: float | None) -> str:
+    if life == math.inf:
+        return UNLIMITED
     return NO_VALUE if life is None else significant(rounded(life), 3)
 
 
 def _life_span(low: float | None, high: float | None) -> str:
+    if low == math.inf:
+        return UNLIMITED
     return NO_VALUE if low is None else f"{_life(low)} to {_life(high)}"

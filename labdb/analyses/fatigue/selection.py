@@ -20,6 +20,7 @@ from labdb.core.remedies import Remedy
 from labdb.core.table import Table
 from labdb.core.wording import counted, listed
 from labdb.stats.fatigue.sample import LifeSample
+from labdb.stats.fatigue.walker import NO_CORRECTION
 from labdb.stats.specimens import retest_checks
 
 _MOST_OFFERED = 5
@@ -85,6 +86,8 @@ def life_sample(table: Table, options: FatigueOptions) -> LifeSample:
         columns.refuse_rival_measure(rows, parts.load)
     choosing.require_single_values(table, parts.cycles)
     sample = sample_of(tests_with(table, parts.cycles), parts, options, options.keep_blank)
+    if options.mean_stress == "walker":
+        _require_ratios(table, sample)
     filtered = {field.name for key in options.where if (field := table.find(split_key(key)[0]))}
     compared = (
         factor
@@ -158,6 +161,28 @@ def _require_positive(table: Table, data: Dataset, parts: Parts) -> None:
     if parts.count:
         counts, message = data.frame[parts.count], "A count must be a whole number above zero."
         choosing.refuse_cells(table, data.fields[parts.count], (counts <= 0) | (counts % 1 != 0), message, "")
+
+
+def _require_ratios(table: Table, sample: LifeSample) -> None:
+    """Walker's exponent needs each test's whole cycle."""
+    ratios = sample.load_ratios
+    if sample.load is None or ratios is None or not ratios.count():
+        message = "Walker’s exponent needs each test’s load and load ratio. Add a column 'load ratio' or 'min load'."
+        raise InputError(message, code="no load ratio", remedies=[NO_CORRECTION])
+    load = sample.data.fields[sample.load]
+    if sample.load_measure == "unstated":
+        raise InputError(
+            f"Walker’s exponent depends on whether {load.label} is the maximum, the amplitude or the range of a cycle. "
+            "Say which in the column’s name.",
+            code="load measure",
+            remedies=[NO_CORRECTION],
+        )
+    remedy = "Correct it, or exclude the test."
+    choosing.refuse_cells(
+        table, load, ratios.isna(), "Walker’s exponent needs this test’s load ratio.", remedy
+    )
+    message = "Walker’s exponent needs a cycle that reaches tension, with a load ratio below 1."
+    choosing.refuse_cells(table, load, ratios >= 1, message, remedy)
 
 
 def _columns_check(parts: Parts, has_marks: bool) -> Check:

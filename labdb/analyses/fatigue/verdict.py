@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from labdb.analyses.fatigue.result import FatigueResult
+from labdb.analyses.fatigue.result import CONVENTION, UNLIMITED, FatigueResult
 from labdb.core.typed_numbers import is_number
 from labdb.core.wording import counted, listed, significant, span
 from labdb.stats.assumptions import p_equals
 from labdb.stats.fatigue import bounds
 from labdb.stats.fatigue.model import LifeModel
 from labdb.stats.fatigue.predictions import outlasting
-from labdb.stats.fatigue.records import FactorTest, Life, LifeRatio, Strength
+from labdb.stats.fatigue.records import Characteristic, FactorTest, FatigueLimit, Life, LifeRatio, Strength
 from labdb.stats.groups import group_label, group_name
 
 _MOST_STATED = 3
@@ -21,8 +21,14 @@ _MOST_SLOPES = 6
 
 def verdict(result: FatigueResult) -> str:
     if result.misfit:
-        return _misfit(result)
-    sentences = [_model(result), *_own_lines(result)]
+        return " ".join([_misfit(result), *_limits(result)])
+    sentences = [
+        *_limits(result),
+        *_characteristics(result),
+        _model(result),
+        *_walker(result),
+        *_own_lines(result),
+    ]
     sentences += [*(_factor(result, test) for test in result.tests), *_answers(result)]
     return " ".join(sentences)
 
@@ -41,7 +47,8 @@ def _misfit(result: FatigueResult) -> str:
     found = result.parallelism
     if found.slopes_differ and found.own_lines:
         slopes = f"{_against(result)} of {_slopes(found.own_lines)}"
-        return f"Fit separate slopes: {_counts(result)} give slopes {slopes}."
+        advice = "Fit separate slopes" if found.can_separate else "Fit each group alone"
+        return f"{advice}: {_counts(result)} give slopes {slopes}."
     return f"Fit an intercept for each combination of {listed(result.factors)}. There are {_counts(result)}."
 
 
@@ -59,6 +66,12 @@ def _slopes(model: LifeModel) -> str:
 def _model(result: FatigueResult) -> str:
     sample, counts = result.sample, _counts(result)
     scatter = f"a {result.model.fit.distribution.title} scatter of {significant(result.scatter, 3)} in log10"
+    if result.curve == "knee":
+        counts = f"Above the knee, {counted(result.model.fit.failures, 'failure')}"
+    if result.fixed_slope:
+        return (
+            f"{counts} give {scatter} round a fixed slope of {significant(result.slope)} {_against(result)}."
+        )
     if not sample.has_slope:
         place = (
             f" at one load level, {sample.load_text(sample.loads[0])}," if sample.load else " with no load"
@@ -69,10 +82,43 @@ def _model(result: FatigueResult) -> str:
     if result.separate_slopes:
         return f"{counts} give separate slopes {_against(result)} of {_slopes(result.model)}, and {scatter}."
     slope = next(each for each in result.coefficients if each.term == "slope")
+    noun = "Stromeyer’s curve an exponent" if result.curve == "stromeyer" else "a slope"
     return (
-        f"{counts} give a slope of {significant(slope.coefficient, 3)} ({result.interval_title} "
+        f"{counts} give {noun} of {significant(slope.coefficient, 3)} ({result.interval_title} "
         f"{span(slope.low, slope.high, 3)}) {_against(result)}, and {scatter}."
     )
+
+
+def _limits(result: FatigueResult) -> Iterator[str]:
+    sample = result.sample
+    if len(result.limits) > _MOST_STATED:
+        yield f"{len(result.limits)} of the {len(result.groups)} groups show a fatigue limit."
+        return
+    for limit in result.limits:
+        subject = f"The fatigue limit{_place(limit, '')}"
+        interval = f"{result.interval_title} {span(limit.low, limit.high, 3)}"
+        if limit.load is None:
+            yield f"{subject} has the {interval}{f' {sample.load_unit}' if sample.load_unit else ''}."
+            continue
+        note = "; extrapolated" if limit.extrapolated else ""
+        knee = f", with the knee at {sample.life_text(limit.knee_cycles)}" if limit.knee_cycles else ""
+        yield f"{subject} is {sample.load_text(limit.load)} ({interval}{note}){knee}."
+
+
+def _characteristics(result: FatigueResult) -> Iterator[str]:
+    given = [each for each in result.characteristics if each.characteristic]
+    if 0 < len(given) <= _MOST_STATED:
+        values = listed(
+            f"{result.sample.load_text(each.characteristic)}{_place(each, '')}{_mark(each)}" for each in given
+        )
+        yield f"The characteristic {result.characteristic_name} at 2 million cycles, for {CONVENTION}, is {values}."
+
+
+def _walker(result: FatigueResult) -> Iterator[str]:
+    if walker := result.walker:
+        interval = f"{result.interval_title} {span(walker.low, walker.high, 3)}"
+        exponent = significant(walker.exponent, 3)
+        yield f"Walker’s exponent is {exponent} ({interval}), and loads are those{result.at_ratio}."
 
 
 def _own_lines(result: FatigueResult) -> Iterator[str]:
@@ -120,6 +166,8 @@ def _leaders(result: FatigueResult, unbeaten: Sequence[int]) -> str:
 def _factor(result: FatigueResult, test: FactorTest) -> str:
     """A factor's effect, with its widest ratio, and the ratio of the same two levels that is least like it."""
     finding = f"Life depends on {test.factor}" if test.significant else f"No effect of {test.factor} is shown"
+    if result.limits:
+        finding += " above the knee"
     finding += f" ({p_equals(test.p_small_sample)})"
     if not (ratios := [each for each in result.ratios if each.factor == test.factor]):
         return f"{finding}."
@@ -153,8 +201,8 @@ def _answers(result: FatigueResult) -> Iterator[str]:
     sample = result.sample
     for life in lives:
         place = _place(life, f"at {sample.load_text(life.load)}" if life.load else "")
-        design = _design(result, "life", sample.life_text(life.design) if life.design else "unknown")
-        yield f"The median life{place} is {sample.life_text(life.median)}{design}{_mark(life)}."
+        design = _design(result, "life", _life(result, life.design))
+        yield f"The median life{place} is {_life(result, life.median)}{design}{_mark(life)}."
     for load in result.strengths:
         place = _place(load, f"for {sample.life_text(load.cycles)}")
         median, design = (
@@ -165,15 +213,21 @@ def _answers(result: FatigueResult) -> Iterator[str]:
         yield f"Design values are for {result.design_basis}."
 
 
+def _life(result: FatigueResult, life: float | None) -> str:
+    if life == math.inf:
+        return UNLIMITED
+    return result.sample.life_text(life) if life else "unknown"
+
+
 def _design(result: FatigueResult, noun: str, value: str) -> str:
     """Nothing where a serious warning says already that the failures are too few."""
     return f", and the design {noun} {value}" if bounds.supports_design(result.model.fit) else ""
 
 
-def _place(answer: Life | Strength, where: str) -> str:
+def _place(answer: Life | Strength | FatigueLimit | Characteristic, where: str) -> str:
     parts = [where, f"with {group_name(answer.levels)}" if answer.levels else ""]
     return "".join(f" {part}" for part in parts if part)
 
 
-def _mark(answer: Life | Strength) -> str:
+def _mark(answer: Life | Strength | Characteristic) -> str:
     return " (extrapolated)" if answer.extrapolated else ""

@@ -36,8 +36,13 @@ def lower_bound(fit: LifeFit, rows: Floats, survival: float, confidence: float) 
     return bound
 
 
-def interval(fit: LifeFit, rows: Floats, survival: float, alpha: float) -> tuple[Floats, Floats]:
-    return lower_bound(fit, rows, survival, 1 - alpha / 2), lower_bound(fit, rows, survival, alpha / 2)
+def prediction_bound(fit: LifeFit, rows: Floats, survival: float) -> Floats:
+    """The lognormal log life that one further specimen outlasts with this probability. Exact with no run-outs."""
+    variance = fit.scatter**2 + ((rows @ fit.covariance[:-1, :-1]) * rows).sum(axis=1)
+    bound: Floats = (
+        rows @ fit.coefficients - special.stdtrit(fit.df, survival) * np.sqrt(variance) * fit.inflation
+    )
+    return bound
 
 
 def contrast(fit: LifeFit, weights: Floats, alpha: float) -> tuple[float, float, float]:

@@ -12,7 +12,7 @@ from labdb.stats.fatigue import bounds
 from labdb.stats.fatigue.distributions import DISTRIBUTIONS
 from labdb.stats.fatigue.likelihood import LifeFit, can_fit, fit, independent
 from labdb.stats.fatigue.loading import load_checks
-from labdb.stats.fatigue.model import LifeModel
+from labdb.stats.fatigue.model import KNEE, STROMEYER, LifeModel
 from labdb.stats.fatigue.parallel import Parallelism
 from labdb.stats.fatigue.sample import LifeSample
 from labdb.stats.groups import group_label, group_name
@@ -20,7 +20,6 @@ from labdb.stats.groups import group_label, group_name
 FEWEST_SPARE_FAILURES = 5
 # A likelihood about seven times as large.
 _CLEARLY_LIKELIER = 2.0
-_MOST_LEVELS_OFFERED = 4
 
 
 def checks(parallelism: Parallelism) -> Iterator[Check]:
@@ -31,13 +30,16 @@ def checks(parallelism: Parallelism) -> Iterator[Check]:
     if sample.load:
         yield from load_checks(sample)
     yield from parallelism.checks()
+    yield from model.checks()
     yield from _groups_without_line(model)
-    if any(model.slope(levels) is not None for levels, _ in sample.groups):
+    if sample.shape.fixed_slope is not None:
+        yield _fixed_slope(model)
+    elif any(model.slope(levels) is not None for levels, _ in sample.groups):
         yield _slope(model)
     # Round a shared slope that does not fit, the misfit would pass for curvature, scatter or outliers.
     if parallelism.own_lines and parallelism.slopes_differ:
         model = parallelism.own_lines
-    if sample.has_slope:
+    if sample.fits_slope:
         yield _linearity(model)
     for factor in sample.factors:
         yield _equal_scatter(model, factor)
@@ -77,11 +79,11 @@ def _groups_without_line(model: LifeModel) -> Iterator[Check]:
         if not model.used[rows].any():
             sentences.append(f"{group_name(levels)} has only run-outs, and so no life.")
         elif sample.has_slope and model.slope(levels) is None:
-            load = sample.load_text(sample.loads[rows & sample.failed][0])
+            load = sample.load_text(sample.loads[rows & sample.failed_on_line][0])
             sentences.append(
                 f"{group_name(levels)} failed only at {load}, and so has no life at other loads."
             )
-    if unused := int(sample.lives.weight[~model.used].sum()):
+    if unused := int(sample.lives.weight[sample.on_line & ~model.used].sum()):
         sentences.append(f"The fit leaves out {counted(unused, 'run-out')} for that reason.")
     if sentences:
         advice = Remedy("Test each group to failure at two or more loads")
@@ -95,12 +97,10 @@ def _slope(model: LifeModel) -> Check:
     }
     spans, doubtful = [], []
     for column, levels in owners.items():
-        slope, _, margin = bounds.contrast(model.fit, np.eye(model.matrix.shape[1])[column], CHECK_ALPHA)
+        slope = model.coefficient(column, CHECK_ALPHA)
         whose = f"{group_label(levels)}: " if model.has_separate_slopes else ""
-        spans.append(
-            f"{whose}95 % interval {significant(slope - margin, 3)} to {significant(slope + margin, 3)}"
-        )
-        if slope + margin >= 0:
+        spans.append(f"{whose}95 % interval {significant(slope.low, 3)} to {significant(slope.high, 3)}")
+        if slope.high >= 0:
             doubtful.append(spans[-1])
     if not doubtful:
         evidence = f"({spans[0]})" if len(spans) == 1 else "in every group"
@@ -112,28 +112,55 @@ def _slope(model: LifeModel) -> Check:
     return Check("slope", "warn", message, serious=True)
 
 
-def _each_alone(sample: LifeSample, factor: str) -> list[Remedy]:
-    levels = sample.levels(factor)
-    if len(levels) > _MOST_LEVELS_OFFERED:
-        return [Remedy(f"Filter for each level of {factor}, and fit it alone")]
-    return [sample.without(factor, [other for other in levels if other != level]) for level in levels]
+def _fixed_slope(model: LifeModel) -> Check:
+    """Whether a slope of each group's own fits better than the fixed one."""
+    name, sample = "fixed slope", model.sample
+    members = np.column_stack([rows[model.used] for _, rows in sample.groups])
+    test = model.test_with(members * np.log10(sample.loads[model.used])[:, None])
+    fixed = f"the fixed slope of {significant(sample.shape.fixed_slope)}"
+    if test is None:
+        return Check(name, "not_testable", f"It takes more failures, at two or more loads, to test {fixed}.")
+    evidence = p_equals(test.p_small_sample)
+    if test.p_small_sample >= CHECK_ALPHA:
+        return Check(name, "pass", f"The lives agree with {fixed} ({evidence}).")
+    knee = [] if model.limits else [KNEE]
+    message = (
+        f"The lives do not follow {fixed} ({evidence}), so what it gives depends on which loads were tested."
+    )
+    return Check(name, "warn", message, serious=True, remedies=(Remedy("Leave the slope free"), *knee))
 
 
 def _linearity(model: LifeModel) -> Check:
     name, loads = "linearity", np.log10(model.sample.loads[model.used])[:, None]
     test = model.test_with(((loads - loads.mean()) / np.ptp(loads)) ** 2)
+    is_curve = bool(model.sample.shape.asymptote)
     if test is None:
         message = "It takes more failures, at three or more loads, to see whether the line is straight."
+        if is_curve:
+            message = (
+                "It takes more failures, at four or more loads, to see whether the curve has the right shape."
+            )
         return Check(name, "not_testable", message)
     evidence = p_equals(test.p_small_sample)
     if test.p_small_sample >= CHECK_ALPHA:
-        return Check(name, "pass", f"A curved line fits no better than the straight one ({evidence}).")
-    message = (
-        f"The lives do not follow a straight line on log-log axes ({evidence}). "
-        "There may be a fatigue limit, or a change of failure mode."
-    )
+        finding = (
+            "A further bend does not improve Stromeyer’s curve"
+            if is_curve
+            else "A curved line fits no better than the straight one"
+        )
+        return Check(name, "pass", f"{finding} ({evidence}).")
+    if is_curve:
+        message, others = f"The lives do not follow Stromeyer’s curve ({evidence}).", [KNEE]
+    elif model.limits:
+        message, others = f"The lives above the knee do not follow a straight line ({evidence}).", [STROMEYER]
+    else:
+        message = (
+            f"The lives do not follow a straight line on log-log axes ({evidence}). "
+            "There may be a fatigue limit, or a change of failure mode."
+        )
+        others = [KNEE, STROMEYER]
     advice = Remedy("Fit a narrower range of loads, and do not extrapolate")
-    return Check(name, "warn", message, serious=True, remedies=(advice,))
+    return Check(name, "warn", message, serious=True, remedies=(*others, advice))
 
 
 def _equal_scatter(model: LifeModel, factor: str) -> Check:
@@ -152,7 +179,7 @@ def _equal_scatter(model: LifeModel, factor: str) -> Check:
         f"The scatter differs ({scatters}; {p_equals(p)}). "
         "The design life of the level that scatters most is too long, unless that level is fitted alone."
     )
-    return Check(name, "warn", message, serious=True, remedies=tuple(_each_alone(sample, factor)))
+    return Check(name, "warn", message, serious=True, remedies=tuple(sample.each_alone(factor)))
 
 
 def _fit_alone(model: LifeModel, factor: str, level: str) -> LifeFit | None:

@@ -23,35 +23,35 @@ class Shifts:
     @cached_property
     def design(self) -> Design:
         sample = self.sample
-        bases = [line_basis(str(sample.load))] if sample.has_slope else []
+        bases = [line_basis(str(sample.load))] if sample.fits_slope else []
         for factor in sample.factors:
             bases.append(reference_basis(CategoricalFactor(factor, None, tuple(sample.levels(factor)))))
         return Design(tuple(bases), tuple(crossings(range(len(bases)), 1)))
 
     @property
     def used(self) -> Mask:
-        return np.ones(len(self.sample.failed), bool)
+        return self.sample.on_line
 
     @cached_property
     def matrix(self) -> Floats:
         sample = self.sample
-        return self.design.matrix(
-            {**settings_of(sample.data.frame), sample.load or "": np.log10(sample.loads)}
-        )
+        log_loads = sample.shape.log_loads(sample.loads[self.used])
+        return self.design.matrix({**settings_of(sample.data.frame[self.used]), sample.load or "": log_loads})
 
     @property
     def labels(self) -> list[str]:
         """Of the coefficients. A factor's first level has none: it is the reference."""
         sample = self.sample
         shifts = (f"{factor} = {level}" for factor in sample.factors for level in sample.levels(factor)[1:])
-        return ["intercept", *(["slope"] if sample.has_slope else []), *shifts]
+        return ["intercept", *(["slope"] if sample.fits_slope else []), *shifts]
 
     def rows(self, levels: Levels, loads: Floats) -> Floats:
         """The design matrix of one group at these loads."""
-        return self.design.matrix(spread_out({self.sample.load or "": np.log10(loads), **levels}))
+        log_loads = self.sample.shape.log_loads(loads)
+        return self.design.matrix(spread_out({self.sample.load or "": log_loads, **levels}))
 
     def slope_column(self, levels: Levels) -> int | None:
-        return 1 if self.sample.has_slope else None
+        return 1 if self.sample.fits_slope else None
 
     def reaches(self, levels: Levels, loads: Floats) -> Mask:
         return np.ones(len(loads), bool)
@@ -73,7 +73,12 @@ class GroupLines:
 
     @cached_property
     def _groups(self) -> list[tuple[Levels, Mask]]:
-        return [(levels, rows) for levels, rows in self.sample.groups if self.sample.failed[rows].any()]
+        sample = self.sample
+        return [
+            (levels, rows & sample.on_line)
+            for levels, rows in sample.groups
+            if sample.failed_on_line[rows].any()
+        ]
 
     @cached_property
     def _levels(self) -> list[Levels]:
@@ -85,14 +90,16 @@ class GroupLines:
 
     @cached_property
     def sloped(self) -> list[Levels]:
-        """The groups that have failures at several loads."""
+        """The groups that have failures at several loads, unless the slope is fixed."""
+        if not self.sample.fits_slope:
+            return []
         pairs = zip(self._levels, self._failed_loads, strict=True)
         return [levels for levels, loads in pairs if not is_at(loads, loads[0]).all()]
 
     @property
     def is_parallel(self) -> bool:
         """Whether the ratio of two groups' lives is the same at every load."""
-        return not self.sample.has_slope or (bool(self.sloped) and not self.separate_slopes)
+        return not self.sample.fits_slope or (bool(self.sloped) and not self.separate_slopes)
 
     @cached_property
     def used(self) -> Mask:
@@ -135,7 +142,7 @@ class GroupLines:
         """At which of these loads the model knows the group's life."""
         if levels not in self._levels:
             return np.zeros(len(loads), bool)
-        if self.slope_column(levels) is None:
+        if self.slope_column(levels) is None and self.sample.shape.fixed_slope is None:
             return is_at(loads, self._failed_loads[self._levels.index(levels)][0])
         return np.ones(len(loads), bool)
 
@@ -147,5 +154,7 @@ class GroupLines:
         """The columns of the same model for the other factors alone. Some may follow from the others."""
         others = [name for name in self.sample.factors if name != factor]
         members = np.column_stack([rows[self.used] for _, rows in groups(self.sample.data, others)])
+        if not self.sample.fits_slope:
+            return members.astype(np.float64)
         log_loads = np.log10(self.sample.loads[self.used])[:, None]
         return np.column_stack([members, members * log_loads if self.separate_slopes else log_loads])

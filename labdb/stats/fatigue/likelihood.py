@@ -43,11 +43,13 @@ class LifeFit:
     log_likelihood: float
     failures: int
     specimens: int
+    further: int = 0
+    """How many parameters were estimated besides the coefficients and the scatter."""
 
     @property
     def spare(self) -> int:
         """The failures that are left to judge the scatter by."""
-        return self.failures - len(self.coefficients)
+        return self.failures - len(self.coefficients) - self.further
 
     @property
     def inflation(self) -> float:
@@ -142,6 +144,6 @@ class RatioTest:
 
 def ratio_test(smaller: LifeFit, larger: LifeFit) -> RatioTest:
     chi2 = max(2 * (larger.log_likelihood - smaller.log_likelihood), 0.0)
-    df = len(larger.coefficients) - len(smaller.coefficients)
+    df = smaller.spare - larger.spare
     f = math.expm1(min(chi2 / larger.failures, 500)) * larger.spare / df
     return RatioTest(chi2, df, float(special.chdtrc(df, chi2)), float(special.fdtrc(df, larger.spare, f)))

@@ -32,15 +32,18 @@ def _load_ratio(sample: LifeSample) -> Check:
         return Check(name, "not_testable", "The data give neither a load ratio nor a lowest load.")
     low, high = significant(ratios.min(), 3), significant(ratios.max(), 3)
     span = f"R = {low}" if low == high else f"R from {low} to {high}"
-    if any(_is_mixed(ratios[rows]) for _, rows in sample.groups):
+    if sample.shape.loads is not None:
+        return Check(name, "pass", f"Walker’s exponent allows for the load ratios ({span}).")
+    if any(is_mixed(ratios[rows]) for _, rows in sample.groups):
         message = f"Load ratios are mixed ({span}), and life depends on the mean load too."
         remedy = Remedy("Test at one load ratio")
+        walker = Remedy("Allow for them by Walker’s exponent", {"mean_stress": "walker"})
         if sample.ratio_column:
             remedy = Remedy("Make the load ratio a factor", {"factors": [sample.ratio_column]})
-        return Check(name, "warn", message, serious=True, remedies=(remedy,))
+        return Check(name, "warn", message, serious=True, remedies=(remedy, walker))
     if ratios.hasnans:
         return Check(name, "not_testable", f"Only some tests have a known load ratio ({span}).")
-    if _is_mixed(ratios):
+    if is_mixed(ratios):
         message = (
             f"The groups were tested at different load ratios ({span}), which is part of their difference."
         )
@@ -48,6 +51,6 @@ def _load_ratio(sample: LifeSample) -> Check:
     return Check(name, "pass", f"The tests have about the same load ratio ({span}).")
 
 
-def _is_mixed(ratios: "pd.Series[float]") -> bool:
+def is_mixed(ratios: "pd.Series[float]") -> bool:
     allowed = (LARGEST_RATIO_SPREAD - 1e-9) * max(1, ratios.abs().max())
     return bool(ratios.max() - ratios.min() > allowed)

@@ -9,7 +9,7 @@ from labdb.core.remedies import Remedy
 from labdb.core.wording import listed
 from labdb.stats.assumptions import CHECK_ALPHA, p_equals
 from labdb.stats.fatigue.forms import GroupLines, Shifts
-from labdb.stats.fatigue.likelihood import RatioTest, can_fit, fit
+from labdb.stats.fatigue.likelihood import RatioTest
 from labdb.stats.fatigue.model import SEPARATE_SLOPES, LifeModel
 from labdb.stats.groups import group_label
 
@@ -33,18 +33,23 @@ class Parallelism:
     @classmethod
     def of(cls, model: LifeModel) -> "Parallelism":
         sample, own_lines, slopes, interactions = model.sample, None, None, None
-        lines = GroupLines(sample, separate_slopes=True)
+        lines, distribution = GroupLines(sample, separate_slopes=True), model.fit.distribution
         if len(lines.sloped) > 1:
-            own_lines = model if model.has_separate_slopes else _fitted(model, lines)
+            own_lines = model if model.has_separate_slopes else LifeModel.if_possible(lines, distribution)
             slopes = own_lines.test_against(lines.with_one_slope()) if own_lines else None
         if isinstance(model.form, Shifts) and len(sample.factors) > 1:
-            freer = _fitted(model, GroupLines(sample, separate_slopes=False))
-            interactions = freer.test_against(model.matrix[freer.used]) if freer else None
+            freer = LifeModel.if_possible(GroupLines(sample, separate_slopes=False), distribution)
+            interactions = freer.test_against(model.form.matrix[freer.used[model.used]]) if freer else None
         return cls(model, own_lines, slopes, interactions)
 
     @property
     def slopes_differ(self) -> bool:
         return _is_shown(self.slopes)
+
+    @property
+    def can_separate(self) -> bool:
+        """Walker's exponent is worked out from one slope."""
+        return self.model.sample.shape.loads is None
 
     @property
     def misfit(self) -> Misfit | None:
@@ -55,7 +60,7 @@ class Parallelism:
 
     def checks(self) -> Iterator[Check]:
         sample = self.model.sample
-        if sample.factors and sample.has_slope:
+        if sample.factors and sample.fits_slope:
             yield self._equal_slopes()
         if isinstance(self.model.form, Shifts) and len(sample.factors) > 1:
             yield self._interactions()
@@ -74,7 +79,8 @@ class Parallelism:
                 f"The slopes differ ({evidence}), so the ratio of lives depends on the load. "
                 "A shared slope gives no ratio and no design value."
             )
-            return Check(name, "warn", message, serious=True, remedies=(SEPARATE_SLOPES,))
+            remedies = [SEPARATE_SLOPES] if self.can_separate else sample.each_alone(sample.factors[0])
+            return Check(name, "warn", message, serious=True, remedies=tuple(remedies))
         if self.slopes_differ:
             return Check(name, "pass", f"The slopes differ ({evidence}), and each group has its own.")
         message = f"Separate slopes fit no better than a shared one ({evidence})."
@@ -104,12 +110,3 @@ class Parallelism:
 
 def _is_shown(test: RatioTest | None) -> bool:
     return test is not None and test.p_small_sample < CHECK_ALPHA
-
-
-def _fitted(like: LifeModel, form: GroupLines) -> LifeModel | None:
-    lives = like.sample.lives.only(form.used)
-    return (
-        LifeModel(form, fit(form.matrix, lives, like.fit.distribution))
-        if can_fit(form.matrix, lives)
-        else None
-    )

@@ -12,15 +12,11 @@ import pandas as pd
 from labdb.core.arrays import Floats, Mask
 from labdb.stats.fatigue import bounds
 from labdb.stats.fatigue.forms import Shifts
-from labdb.stats.fatigue.model import LifeModel
+from labdb.stats.fatigue.model import DesignBasis, LifeModel
 from labdb.stats.fatigue.records import FittedGroup, Life, LifeRatio, Strength
 from labdb.stats.groups import Levels
 
-DesignBasis = tuple[float, float] | None
-"""The survival and the confidence of a design curve. None where the model supports no such curve."""
-
 _MOST_LISTED_LOADS = 7
-_DECADES_SEARCHED = 2
 _LARGEST_EXPONENT = 300
 
 
@@ -32,9 +28,9 @@ def power_of_ten(exponents: Floats | float) -> Floats:
 def fitted_groups(model: LifeModel) -> list[FittedGroup]:
     sample, found = model.sample, []
     for levels, rows in sample.groups:
-        loads, own = sample.loads[rows & sample.failed], sample.lives.only(rows)
+        loads, own = sample.loads[rows & sample.failed_on_line], sample.lives.only(rows)
         span = (float(loads.min()), float(loads.max())) if len(loads) and sample.load else None
-        row = model.rows(levels, np.ones(1))[0]
+        row = model.rows(levels, np.ones(1) + sample.shape.asymptote)[0]
         intercept = float(row @ model.fit.coefficients) if row.any() else None
         runouts = int(own.weight.sum()) - own.failures
         found.append(FittedGroup(levels, intercept, model.slope(levels), own.failures, runouts, span))
@@ -50,18 +46,16 @@ def curve(
     A group that has no slope of its own has a row only for the load at which it failed.
     """
     loads = loads[model.form.reaches(group.levels, loads)]
-    rows = model.rows(group.levels, loads)
-    low, high = bounds.interval(model.fit, rows, 0.5, alpha)
     logs = {
-        "survival_90": bounds.quantile(model.fit, rows, 0.9),
-        "median": bounds.quantile(model.fit, rows, 0.5),
-        "survival_10": bounds.quantile(model.fit, rows, 0.1),
-        "median_low": low,
-        "median_high": high,
-        "design": bounds.lower_bound(model.fit, rows, *design) if design else np.full(len(loads), np.nan),
+        "survival_90": model.quantile(group.levels, loads, 0.9),
+        "median": model.quantile(group.levels, loads, 0.5),
+        "survival_10": model.quantile(group.levels, loads, 0.1),
+        "median_low": model.bound(group.levels, loads, 0.5, 1 - alpha / 2),
+        "median_high": model.bound(group.levels, loads, 0.5, alpha / 2),
+        "design": model.bound(group.levels, loads, *design) if design else np.full(len(loads), np.nan),
     }
-    beyond = _is_outside(group, loads) | (logs["median"] > model.sample.lives.log_life.max())
-    lives = {name: power_of_ten(values) for name, values in logs.items()}
+    beyond = is_outside(group, loads) | (logs["median"] > model.sample.lives.log_life.max())
+    lives = {name: np.where(values == np.inf, np.inf, power_of_ten(values)) for name, values in logs.items()}
     table = pd.DataFrame({"load": loads, **lives, "extrapolated": beyond})
     shortest = model.sample.shortest_life
     table.loc[~(table["median_low"] >= shortest), ["median_low", "median_high"]] = np.nan
@@ -69,7 +63,8 @@ def curve(
     return table
 
 
-def _is_outside(group: FittedGroup, loads: Floats) -> Mask:
+def is_outside(group: FittedGroup, loads: Floats) -> Mask:
+    """Which of these loads lie beyond those at which the group failed."""
     if group.failed_loads is None:
         return np.full(len(loads), not group.failures)
     lowest, highest = group.failed_loads
@@ -82,10 +77,16 @@ def lives(
     """Each group's lives at the loads that were asked for, or else at those of its tests."""
     sample, found = model.sample, []
     for group, (_, rows) in zip(groups, sample.groups, strict=True):
-        loads = np.array(at) if at else _listed_loads(sample.loads[rows & model.used])
+        tested = rows & (model.used | ~sample.on_line)
+        # Converted loads are odd numbers, so those that needed no conversion are listed, if there are any.
+        as_applied = tested & np.isclose(sample.loads, sample.numbers(sample.load), rtol=1e-9, atol=0)
+        loads = (
+            np.array(at) if at else _listed_loads(sample.loads[as_applied if as_applied.any() else tested])
+        )
         for row in curve(model, group, loads, design, alpha).to_dict("records"):
             cells: dict[str, Any] = {str(name): None if pd.isna(cell) else cell for name, cell in row.items()}
-            life = Life(group.levels, **cells)
+            unlimited = tuple(name for name, cell in cells.items() if cell == math.inf)
+            life = Life(group.levels, **cells, unlimited=unlimited)
             found.append(life if sample.load else replace(life, load=None))
     return found
 
@@ -97,39 +98,23 @@ def _listed_loads(tested: Floats) -> Floats:
 
 def strength(model: LifeModel, group: FittedGroup, life: float, design: DesignBasis) -> Strength:
     """A group's median and design load for this life."""
-    median = _highest_load(model, group.levels, life, None)
-    safe = _highest_load(model, group.levels, life, design) if design else None
-    loads = np.array([load for load in (median, safe) if load is not None])
-    beyond = _is_outside(group, loads).any() or math.log10(life) > model.sample.lives.log_life.max()
+    median = model.load_for(group.levels, life, None)
+    safe = model.load_for(group.levels, life, design) if design else None
+    loads = [load for load in (median, safe) if load is not None]
+    if (limit := model.limit(group.levels)) and not limit.extrapolated:
+        loads = [load for load in loads if load not in (limit.load, limit.design)]
+    beyond = is_outside(group, np.array(loads)).any() or math.log10(life) > model.sample.lives.log_life.max()
     return Strength(group.levels, life, median, safe, bool(beyond or median is None))
-
-
-def _highest_load(model: LifeModel, levels: Levels, life: float, design: DesignBasis) -> float | None:
-    """Where the median or the design curve falls through this life."""
-    from scipy.optimize import brentq
-
-    def excess(log_loads: Floats) -> Floats:
-        rows = model.rows(levels, 10**log_loads)
-        if design is None:
-            return bounds.quantile(model.fit, rows, 0.5) - math.log10(life)
-        return bounds.lower_bound(model.fit, rows, *design) - math.log10(life)
-
-    tested = np.log10(model.sample.loads)
-    grid = np.linspace(tested.min() - _DECADES_SEARCHED, tested.max() + _DECADES_SEARCHED, 200)
-    lasting = np.flatnonzero(excess(grid) > 0)
-    if not len(lasting) or lasting[-1] == len(grid) - 1 or (model.slope(levels) or 0) >= 0:
-        return None
-    root = brentq(lambda at: float(excess(np.array([at]))[0]), grid[lasting[-1]], grid[lasting[-1] + 1])
-    return float(10**root)
 
 
 def life_ratios(model: LifeModel, factor: str, at: Sequence[float], alpha: float) -> list[LifeRatio]:
     """Every pair of levels. A factor's intervals at one load hold together, by Bonferroni's rule.
 
-    Lines that are not parallel have ratios only at the loads `at`.
+    Lines that are not parallel have ratios only at the loads `at`, above any fatigue limit.
     """
     found = []
-    for load in [None] if model.form.is_parallel else at:
+    highest_limit = max((each.high for each in model.limits), default=0)
+    for load in [None] if model.form.is_parallel else [each for each in at if each > highest_limit]:
         loads = np.array([load or model.sample.loads[0]])
         pairs = _pairs(model, factor, loads)
         for within, b, a in pairs:

@@ -15,22 +15,24 @@ class FittedGroup:
     failures: int
     runouts: int
     failed_loads: tuple[float, float] | None
-    """The lowest and highest load at which one of its specimens failed."""
+    """The lowest and highest load of the failures to which its line was fitted."""
 
 
 @dataclass(frozen=True)
 class Life:
-    """The lives at a load. A bound that the failures do not support is None."""
+    """The lives at a load. One that the tests do not support is None, and one below a fatigue limit infinite."""
 
     levels: Levels
     load: float | None
-    survival_90: float
-    median: float
-    survival_10: float
+    survival_90: float | None
+    median: float | None
+    survival_10: float | None
     median_low: float | None
     median_high: float | None
     design: float | None
     extrapolated: bool
+    unlimited: tuple[str, ...] = ()
+    """The names of the infinite ones, since JSON has null for those too."""
 
 
 @dataclass(frozen=True)
@@ -69,3 +71,47 @@ class LifeRatio:
     """The other factors' levels, where the ratio depends on them."""
     load: float | None
     """The load, where the ratio depends on it."""
+
+
+@dataclass(frozen=True)
+class FatigueLimit:
+    """The load that half of a group's specimens endure, or Stromeyer's asymptote, with its interval."""
+
+    levels: Levels
+    load: float | None
+    """None if the tests only bracket it."""
+    low: float
+    high: float
+    extrapolated: bool
+    """Whether it lies below every tested load."""
+    design: float | None = None
+    scatter: float | None = None
+    """The standard deviation of log10 of the specimens' own limits."""
+    knee_cycles: float | None = None
+
+
+@dataclass(frozen=True)
+class WalkerFit:
+    """Walker's exponent with its interval, and the load ratio to which all loads were converted."""
+
+    exponent: float
+    low: float
+    high: float
+    ratio: float
+    extrapolated: bool
+    """Whether that ratio lies beyond those at which specimens failed."""
+
+
+@dataclass(frozen=True)
+class Characteristic:
+    """A group's loads for two million cycles on a line of fixed slope."""
+
+    levels: Levels
+    measure: str
+    """`range`, or else the load's own measure where that gives no range."""
+    median: float
+    characteristic: float | None
+    """For 95 % survival with 75 % confidence."""
+    by_prediction: float | None
+    """That which one further specimen outlasts with a probability of 95 %."""
+    extrapolated: bool

@@ -1,9 +1,9 @@
 """Fatigue tests as the models take them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,31 @@ from labdb.stats.groups import Levels, groups, keep_only
 LoadMeasure = Literal["maximum", "amplitude", "range", "unstated"]
 
 _ONE_CYCLE = {"cycles": 1.0, "kilocycles": 1e-3, "megacycles": 1e-6}
+_MOST_LEVELS_OFFERED = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """How the load enters a model's line, and which tests lie on it. By default, all on Basquin's line."""
+
+    fixed_slope: float | None = None
+    asymptote: float = 0.0
+    """Stromeyer's limit, from which the loads are counted."""
+    tests: Mask | None = None
+    loads: Floats | None = None
+    """Equivalent loads, in place of those that were applied."""
+    further: Floats | None = None
+    """For each test, how its log life changes with a further parameter that was estimated from these tests.
+
+    As a last column of the design matrix it gets the coefficient 0, and lets intervals allow for that estimate.
+    """
+
+    def log_loads(self, loads: Floats) -> Floats:
+        return np.log10(loads - self.asymptote)
+
+    def offset(self, loads: Floats) -> Floats:
+        """The part of the log life that is not fitted."""
+        return (self.fixed_slope or 0.0) * np.log10(loads)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +61,11 @@ class LifeSample:
     load_ratios: "pd.Series[float] | None" = None
     ratio_column: str | None = None
     """The table's column of load ratios, if it has so few values that it could be a factor."""
+    shape: Shape = Shape()
+
+    def shaped(self, **changes: Any) -> "LifeSample":
+        """The same tests, for a line of another shape."""
+        return replace(self, shape=replace(self.shape, **changes))
 
     def numbers(self, name: str | None) -> Floats:
         """A column's values, or ones if the data have no such column."""
@@ -43,7 +73,15 @@ class LifeSample:
 
     @cached_property
     def loads(self) -> Floats:
-        return self.numbers(self.load)
+        return self.numbers(self.load) if self.shape.loads is None else self.shape.loads
+
+    @cached_property
+    def on_line(self) -> Mask:
+        return np.ones(len(self.failed), bool) if self.shape.tests is None else self.shape.tests
+
+    @cached_property
+    def failed_on_line(self) -> Mask:
+        return self.failed & self.on_line
 
     @cached_property
     def lives(self) -> Lives:
@@ -51,7 +89,11 @@ class LifeSample:
 
     @cached_property
     def has_slope(self) -> bool:
-        return not is_at(self.loads, self.loads[0]).all()
+        return self.shape.fixed_slope is not None or not is_at(self.loads, self.loads[0]).all()
+
+    @property
+    def fits_slope(self) -> bool:
+        return self.has_slope and self.shape.fixed_slope is None
 
     @cached_property
     def groups(self) -> list[tuple[Levels, Mask]]:
@@ -67,6 +109,13 @@ class LifeSample:
         """The filter that leaves these levels out."""
         kept = [level for level in self.levels(factor) if level not in unwanted]
         return keep_only(self.data, factor, kept, unwanted)
+
+    def each_alone(self, factor: str) -> list[Remedy]:
+        """The filters that keep one level each."""
+        levels = self.levels(factor)
+        if len(levels) > _MOST_LEVELS_OFFERED:
+            return [Remedy(f"Filter for each level of {factor}, and fit it alone")]
+        return [self.without(factor, [other for other in levels if other != level]) for level in levels]
 
     @property
     def load_unit(self) -> str | None:
@@ -94,9 +143,14 @@ class LifeSample:
         return field.unit or next(iter(scaled), "cycles")
 
     @property
+    def one_cycle(self) -> float | None:
+        """In the lives' unit. None if that is no number of cycles."""
+        return _ONE_CYCLE.get(self.life_unit)
+
+    @property
     def shortest_life(self) -> float:
         """One cycle, below which a bound says nothing. In another unit, a millionth of the shortest test."""
-        return _ONE_CYCLE.get(self.life_unit) or 1e-6 * float(self.numbers(self.cycles).min())
+        return self.one_cycle or 1e-6 * float(self.numbers(self.cycles).min())
 
     def life_text(self, life: float) -> str:
         return with_unit(rounded(life), self.life_unit, 3)
