@@ -19,6 +19,7 @@ from ..parts.messages import escape
 _TESTS = {"fatigue": "S-N and lives", "staircase": "Staircase"}
 _OTHER_COLUMNS = {"fatigue": ("cycles", "runout", "count"), "staircase": ("cycles", "runout", "order")}
 _LINES = ("separate_slopes", "interactions")
+_CURVE = ("model", "slope", "mean_stress")
 _MODEL = ("distribution", "survival", "confidence", "alpha", "keep_blank")
 
 
@@ -26,7 +27,7 @@ def pick_settings(data: Data) -> tuple[str, dict[str, Any]]:
     """The method's name, and its settings."""
     likely = data.compute(opening.usual_factors, data.design)
     with st.sidebar:
-        asks_for_curve = any(address.read_one(name) for name in ("at", "at_cycles", *_LINES))
+        asks_for_curve = any(address.read_one(name) for name in ("at", "at_cycles", *_LINES, *_CURVE))
         usual = "staircase" if not asks_for_curve and data.compute(is_staircase, likely) else "fatigue"
         method = address.one_of(
             "Test", "method", list(_TESTS), usual, format=_TESTS.__getitem__, as_buttons=True
@@ -34,6 +35,8 @@ def pick_settings(data: Data) -> tuple[str, dict[str, Any]]:
         options = slots(ANALYSES[method].options)
         load_place, found = st.container(), data.compute(opening.detected, ())
         offered = [name for name in data.columns.factors if name not in (found.cycles, found.runout)]
+        if method == "fatigue" and address.read_one("mean_stress") == "walker":
+            likely = data.compute(opening.without_ratio, likely)
         factors = address.several("Compare groups by", "factor", offered, likely, format=data.header)
         # The first switch takes one factor, and the second two.
         switches = _LINES[: len(factors)] if method == "fatigue" else ()
@@ -41,6 +44,7 @@ def pick_settings(data: Data) -> tuple[str, dict[str, Any]]:
         found = data.compute(opening.detected, factors)
         with load_place:
             load = _pick_column(data, options["load"], found.load)
+        curve_place = st.container()
         loads, lives = _pick_readings(data, load or found.load) if method == "fatigue" else ("", "")
     settings |= controls.pick_rows(data)
     with controls.group("Columns", *_OTHER_COLUMNS[method]):
@@ -54,6 +58,9 @@ def pick_settings(data: Data) -> tuple[str, dict[str, Any]]:
         with controls.group("Distribution and design curve", "keep_blank"):
             settings |= controls.pick(data, FatigueOptions, *_MODEL)
         # Read last, since a refusal drops the controls that are not yet drawn from the address.
+        with curve_place:
+            is_walker = address.read_one("mean_stress") == "walker"
+            settings |= controls.pick(data, FatigueOptions, *_CURVE, *(["at_ratio"] if is_walker else []))
         settings |= {
             "at": parse_numbers(loads, "load"),
             "at_cycles": parse_numbers(lives, "life", is_count=True),

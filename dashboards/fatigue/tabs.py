@@ -36,7 +36,8 @@ def _show_lives(result: FatigueResult) -> None:
 
 def _show_comparison(result: FatigueResult) -> None:
     if result.misfit == "slopes":
-        st.info("The slopes differ, so no one ratio of lives holds. Turn on “Separate slopes”.")
+        way = "Turn on “Separate slopes”." if result.parallelism.can_separate else "Fit each group alone."
+        st.info(f"The slopes differ, so no one ratio of lives holds. {way}")
         return
     if result.ratios:
         display.show_figure(figures.ratio_figure(result))
@@ -53,7 +54,8 @@ def _show_comparison(result: FatigueResult) -> None:
 
 def _show_model(result: FatigueResult) -> None:
     display.show_sections([result.model_section()])
-    slope = " + slope · log10(load)" if result.sample.has_slope else ""
+    load = "load − limit" if result.curve == "stromeyer" else f"load{result.at_ratio}"
+    slope = f" + slope · log10({load})" if result.sample.has_slope else ""
     shifts = " + the shift of each level" if result.factors and isinstance(result.model.form, Shifts) else ""
     st.caption(f"log10(life) = intercept{slope}{shifts} + scatter · ε, in the units of the columns.")
 

@@ -78,7 +78,10 @@ def test_a_pooled_condition_that_goes_with_the_load_is_not_offered_as_a_factor()
 def test_mixed_load_ratios_can_be_compared():
     frame = series(R=[-1, 0.1] * 10)
     (check,) = (each for each in labdb.fatigue(frame).checks if each.name == "load ratio")
-    assert (check.serious, [remedy.options for remedy in check.remedies]) == (True, [{"factors": ["R"]}])
+    assert (check.serious, [remedy.options for remedy in check.remedies]) == (
+        True,
+        [{"factors": ["R"]}, {"mean_stress": "walker"}],
+    )
 
 
 def test_one_load_level_gives_lives_and_their_ratio_but_no_slope():

@@ -9,7 +9,7 @@ import numpy as np
 from labdb.analyses.fatigue.models import life_model, why_no_slope
 from labdb.analyses.fatigue.options import FatigueOptions
 from labdb.analyses.fatigue.result import FatigueResult
-from labdb.analyses.fatigue.verdict import verdict
+from labdb.analyses.fatigue.verdict import advice, verdict
 from labdb.core.checks import Check
 from labdb.stats.fatigue import bounds, characteristic, diagnostics, predictions
 from labdb.stats.fatigue.model import LifeModel
@@ -90,7 +90,7 @@ def analyse(sample: LifeSample, options: FatigueOptions) -> FatigueResult:
         design_curve=design,
         options=options,
     )
-    return replace(result, verdict=verdict(result))
+    return replace(result, verdict=verdict(result), advice=advice(result))
 
 
 def _no_slope(sample: LifeSample) -> Iterator[Check]:
@@ -111,7 +111,7 @@ def _tests(model: LifeModel, alpha: float) -> Iterator[FactorTest]:
 def _extrapolation(sample: LifeSample, asked: list[Life | Strength]) -> Iterator[Check]:
     if any(each.extrapolated for each in asked):
         message = (
-            "What you asked for lies beyond the loads at which specimens failed, or beyond the longest test. "
+            "An evaluated point lies beyond the loads at which specimens failed, or beyond the longest test. "
             "The line need not hold there, and the intervals do not allow for that."
         )
         if sample.shape.loads is not None:
@@ -120,4 +120,4 @@ def _extrapolation(sample: LifeSample, asked: list[Life | Strength]) -> Iterator
             message += f" Lives are in {sample.life_unit} here."
         yield Check("extrapolation", "warn", message, serious=True)
     elif asked:
-        yield Check("extrapolation", "pass", "What you asked for lies within the tested range.")
+        yield Check("extrapolation", "pass", "Every evaluated point lies within the tested range.")

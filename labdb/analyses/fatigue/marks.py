@@ -19,6 +19,7 @@ def outcome_points(sample: LifeSample) -> pd.DataFrame:
         labels[rows] = group_label(levels)
     columns = {
         "load": sample.loads,
+        "applied": sample.numbers(sample.load),
         "life": sample.numbers(sample.cycles),
         "count": sample.numbers(sample.count),
         "outcome": np.where(sample.failed, "failure", "run-out"),
@@ -30,7 +31,7 @@ def outcome_points(sample: LifeSample) -> pd.DataFrame:
 
 def outcome_marks(points: pd.DataFrame, sample: LifeSample, link: Link | None) -> alt.Chart:
     """A point for each test. That of a run-out is hollow."""
-    named = {"load": sample.load, "life": sample.cycles, "count": sample.count}
+    named = {"applied": sample.load, "life": sample.cycles, "count": sample.count}
     tooltips = [
         alt.Tooltip(f"{key}:Q", title=sample.data.fields[name].header, format=".10~r")
         for key, name in named.items()
@@ -42,8 +43,8 @@ def outcome_marks(points: pd.DataFrame, sample: LifeSample, link: Link | None) -
     return marks
 
 
-def arrows(points: pd.DataFrame, sample: LifeSample) -> alt.LayerChart:
-    """The ring of each run-out, its arrow, and how many lie on one spot."""
+def arrows(points: pd.DataFrame, sample: LifeSample, shape: alt.Shape | None = None) -> alt.LayerChart:
+    """The outline of each run-out, its arrow, and how many lie on one spot."""
     runouts = points[points["outcome"] == "run-out"]
     counts = runouts.groupby(["group", "load", "life"], as_index=False)[["count"]].sum()
     # In an S-N plot several groups may share a spot, and their counts then stand side by side.
@@ -51,10 +52,12 @@ def arrows(points: pd.DataFrame, sample: LifeSample) -> alt.LayerChart:
     spots = alt.Chart(counts.assign(shift=23 + 14 * place))
     return alt.LayerChart(
         layer=[
-            spots.mark_point(size=_POINT_SIZE, strokeWidth=1.5, opacity=1),
+            spots.mark_point(size=_POINT_SIZE, strokeWidth=1.5, opacity=1).encode(
+                shape or alt.ShapeValue("circle")
+            ),
             spots.mark_point(shape=_ARROW, size=_POINT_SIZE, strokeWidth=1.5, opacity=1),
             spots.transform_filter("datum.count > 1")
-            .mark_text(align="left", dx=alt.expr("datum.shift"))
+            .mark_text(align="left", dx=alt.expr("datum.shift"), fontSize=12)
             .encode(text="count:Q"),
         ]
     )

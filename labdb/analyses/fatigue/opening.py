@@ -36,6 +36,11 @@ def usual_factors(table: Table, design: defaults.Design) -> list[str]:
     return chosen
 
 
+def without_ratio(table: Table, factors: Sequence[str]) -> list[str]:
+    """The factors beside Walker's exponent, which takes the place of the load ratio."""
+    return [name for name in factors if name != ratio_column(table)]
+
+
 def _can_fit(table: Table, factors: Sequence[str]) -> bool:
     options = FatigueOptions(factors=tuple(factors))
     try:

@@ -198,8 +198,8 @@ def _runout_checks(
         message = f"{counted(len(stray), 'remark')} may mean a run-out. {stray[0]}"
         yield Check("run-out marks", "warn", message, serious=True)
     elif runout is None and not ran_out.any():
-        message = "No run-outs are marked, so every life counts as a failure. Mark any in a column 'runout'."
-        yield Check("run-out marks", "warn", message)
+        message = "No run-outs are marked, so every life counts as a failure."
+        yield Check("run-out marks", "warn", message).advising("Mark any in a column 'runout'.")
 
 
 def _refuse_load_as_factor(table: Table, factors: Sequence[str]) -> None:

@@ -45,11 +45,17 @@ def _against(result: FatigueResult) -> str:
 def _misfit(result: FatigueResult) -> str:
     """In place of the findings. The warning that opens the verdict says what the model leaves out."""
     found = result.parallelism
-    if found.slopes_differ and found.own_lines:
+    if result.misfit == "slopes" and found.own_lines:
         slopes = f"{_against(result)} of {_slopes(found.own_lines)}"
-        advice = "Fit separate slopes" if found.can_separate else "Fit each group alone"
-        return f"{advice}: {_counts(result)} give slopes {slopes}."
-    return f"Fit an intercept for each combination of {listed(result.factors)}. There are {_counts(result)}."
+        return f"{advice(result)[0]} {_counts(result)} give slopes {slopes}."
+    return f"{advice(result)[0]} There are {_counts(result)}."
+
+
+def advice(result: FatigueResult) -> tuple[str, ...]:
+    """The passage of the verdict that says what to fit in place of a model that does not fit."""
+    if result.misfit == "slopes":
+        return ("Fit separate slopes:" if result.parallelism.can_separate else "Fit each group alone:",)
+    return (f"Fit an intercept for each combination of {listed(result.factors)}.",) if result.misfit else ()
 
 
 def _slopes(model: LifeModel) -> str:

@@ -46,6 +46,7 @@ def characteristics(
             median,
             tolerance if is_sound else None,
             prediction if is_sound and fit.distribution is LOGNORMAL else None,
+            float(loads[1]) if is_sound else None,
             bool(is_outside(group, loads[:1])[0] or log_life > sample.lives.log_life.max()),
         )
 

@@ -51,12 +51,13 @@ def _enough_failures(fitted: LifeFit) -> Check:
     counts = f"{counted(fitted.failures, 'failure')} for {counted(len(fitted.coefficients), 'coefficient')}"
     if fitted.spare >= FEWEST_SPARE_FAILURES:
         return Check("enough failures", "pass", f"There are {counts}.")
-    is_serious = not bounds.supports_design(fitted)
-    if is_serious:
-        outcome = "which support no design life. Test more specimens to failure"
-    else:
-        outcome = "so the scatter is poorly known, and a design life is far below the median or not given"
-    return Check("enough failures", "warn", f"There are only {counts}, {outcome}.", serious=is_serious)
+    if not bounds.supports_design(fitted):
+        message = f"There are only {counts}, which support no design life."
+        return Check("enough failures", "warn", message, serious=True).advising(
+            "Test more specimens to failure."
+        )
+    outcome = "so the scatter is poorly known, and a design life is far below the median or not given"
+    return Check("enough failures", "warn", f"There are only {counts}, {outcome}.")
 
 
 def _unmarked_runouts(sample: LifeSample) -> Iterator[Check]:
@@ -65,11 +66,9 @@ def _unmarked_runouts(sample: LifeSample) -> Iterator[Check]:
     longest = lives.only(lives.log_life == lives.log_life.max())
     if longest.failures > 1:
         life = sample.life_text(10 ** lives.log_life.max())
-        message = (
-            f"{longest.failures} specimens count as failed at exactly the longest life, {life}. "
-            "If their tests were stopped, mark them as run-outs."
-        )
-        yield Check("unmarked run-outs", "warn", message, serious=True)
+        message = f"{longest.failures} specimens count as failed at exactly the longest life, {life}."
+        advice = "If their tests were stopped, mark them as run-outs."
+        yield Check("unmarked run-outs", "warn", message, serious=True).advising(advice)
 
 
 def _groups_without_line(model: LifeModel) -> Iterator[Check]:

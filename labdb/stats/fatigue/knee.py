@@ -138,7 +138,7 @@ class KneeModel(LifeModel):
         else:
             message = (
                 f"Near the limit, {failures} came earlier than the line gives. "
-                "Do not take lives from it below the loads at which every specimen failed."
+                "Its lives are too long below the loads at which every specimen failed."
             )
             yield Check(name, "warn", message, serious=True)
 

@@ -16,11 +16,9 @@ def load_checks(sample: LifeSample) -> Iterator[Check]:
     """Whether the load says what it measures, and all tests have one load ratio."""
     label = sample.data.fields[str(sample.load)].label
     if sample.load_measure == "unstated":
-        message = (
-            f"{label} is not said to be the maximum, the amplitude or the range of a cycle. "
-            "Say which in the column's name before you compare this with other results."
-        )
-        yield Check("load measure", "warn", message)
+        message = f"{label} is not said to be the maximum, the amplitude or the range of a cycle."
+        advice = "Say which in the column's name before you compare this with other results."
+        yield Check("load measure", "warn", message).advising(advice)
     else:
         yield Check("load measure", "pass", f"{label} is the {sample.load_measure} of a cycle.")
     yield _load_ratio(sample)

@@ -114,4 +114,6 @@ class Characteristic:
     """For 95 % survival with 75 % confidence."""
     by_prediction: float | None
     """That which one further specimen outlasts with a probability of 95 %."""
+    load: float | None
+    """The characteristic value in the measure of the load's column."""
     extrapolated: bool

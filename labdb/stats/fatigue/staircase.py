@@ -126,9 +126,8 @@ def checks(sample: LifeSample, series: Staircase) -> Iterator[Check]:
         yield Check("validity", "pass", f"{spread}, which is above {LEAST_SPREAD}.")
     tested = counted(len(series.rows), "specimen")
     if len(series.rows) < FEWEST_SPECIMENS:
-        yield Check(
-            "enough specimens", "warn", f"{tested} give a rough estimate. Test {FEWEST_SPECIMENS} or more."
-        )
+        rough = Check("enough specimens", "warn", f"{tested} give a rough estimate.")
+        yield rough.advising(f"Test {FEWEST_SPECIMENS} or more.")
     else:
         yield Check("enough specimens", "pass", f"There are {tested}.")
     yield _rule(sample, series)
@@ -146,10 +145,12 @@ def _rule(sample: LifeSample, series: Staircase) -> Check:
         return Check(name, "warn", message, serious=True)
     if (approach := int(np.argmax(failed != failed[0]))) > _LONGEST_APPROACH:
         message = (
-            f"The first {approach} specimens had the same outcome, so the test began far from the strength. "
+            f"The first {approach} specimens had the same outcome, so the test began far from the strength."
+        )
+        advice = (
             f"If the load did not come back there, exclude the first {approach - 1}, which are no part of it."
         )
-        return Check(name, "warn", message)
+        return Check(name, "warn", message).advising(advice)
     return Check(name, "pass", "The load went one step down after each failure, and up after each run-out.")
 
 

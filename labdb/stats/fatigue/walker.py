@@ -34,9 +34,10 @@ class WalkerModel(LifeModel):
         if found.low > 1 or found.high < 0:
             message = (
                 f"Walker’s exponent lies outside 0 to 1 ({span(found.low, found.high, 3)}), which is not how a mean "
-                "load acts. Check the load ratios, and whether the load is the maximum, the amplitude or the range."
+                "load acts."
             )
-            yield Check(name, "warn", message, serious=True)
+            advice = "Check the load ratios, and whether the load is the maximum, the amplitude or the range."
+            yield Check(name, "warn", message, serious=True).advising(advice)
         log_loads = np.log10(self.sample.loads[self.used])[:, None]
         if not (test := self.test_with(np.column_stack([term**2, term * log_loads]))):
             yield Check(
