@@ -35,8 +35,10 @@ def pick_settings(data: Data) -> tuple[str, dict[str, Any]]:
         options = slots(ANALYSES[method].options)
         load_place, found = st.container(), data.compute(opening.detected, ())
         offered = [name for name in data.columns.factors if name not in (found.cycles, found.runout)]
-        if method == "fatigue" and address.read_one("mean_stress") == "walker":
-            likely = data.compute(opening.without_ratio, likely)
+        if is_walker := method == "fatigue" and address.read_one("mean_stress") == "walker":
+            offered = data.compute(opening.without_ratio, offered)
+            if chosen_before := address.read("factor"):
+                address.change("factor", data.compute(opening.without_ratio, chosen_before))
         factors = address.several("Compare groups by", "factor", offered, likely, format=data.header)
         # The first switch takes one factor, and the second two.
         switches = _LINES[: len(factors)] if method == "fatigue" else ()
@@ -59,7 +61,6 @@ def pick_settings(data: Data) -> tuple[str, dict[str, Any]]:
             settings |= controls.pick(data, FatigueOptions, *_MODEL)
         # Read last, since a refusal drops the controls that are not yet drawn from the address.
         with curve_place:
-            is_walker = address.read_one("mean_stress") == "walker"
             settings |= controls.pick(data, FatigueOptions, *_CURVE, *(["at_ratio"] if is_walker else []))
         settings |= {
             "at": parse_numbers(loads, "load"),

@@ -9,6 +9,7 @@ import vl_convert
 import labdb
 from labdb.analyses.fatigue.figures import main_figure, probability_figure
 from labdb.reporting.specs import self_contained
+from tests.postgres import SAMPLES
 
 LIVES = pd.DataFrame(
     {
@@ -36,3 +37,18 @@ def test_one_group_alone_and_the_probability_plot():
     result = labdb.fatigue(LIVES, factors="joint")
     assert drawn(main_figure(result, only="a")).count("Outcome: ") == 4
     assert drawn(probability_figure(result)).count("Row: ") == 6
+
+
+@pytest.mark.parametrize(
+    ("sample", "options", "words"),
+    [
+        ("fatigue_limit", {"model": "knee", "at": 3}, ["Fatigue limit 5.967 MPa"]),
+        ("fatigue_limit", {"model": "stromeyer"}, ["Fatigue limit 5.151 MPa"]),
+        ("load_ratios", {"mean_stress": "walker", "slope": 3}, ["at R = -1", "R = 0.5", "75 % confidence"]),
+    ],
+)
+def test_other_curves_are_drawn_with_every_specimen(sample, options, words):
+    result = labdb.fatigue(SAMPLES / f"simulated/simulated_{sample}.csv", **options)
+    svg = drawn(main_figure(result))
+    assert svg.count("Outcome: ") == result.failures + result.runouts
+    assert [each for each in words if each not in svg] == []

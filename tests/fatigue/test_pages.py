@@ -3,6 +3,7 @@
 import pytest
 
 from dashboards.parts.messages import escape
+from tests.postgres import SAMPLES
 
 
 def press(app, label):
@@ -45,3 +46,16 @@ def test_batches_that_differ_are_not_pooled(opened):
     rows = "".join(f"S{n},b{n // 6},{100 + 20 * (n // 6) + n % 6}\n" for n in range(18))
     app = opened(f"specimen,batch,strength\n{rows}", "basis", method="normal")
     assert "ANOVA method" in press(app, "Use the method that suits the data").info[0].value
+
+
+def test_a_bent_line_leads_to_the_knee(opened):
+    app = opened((SAMPLES / "simulated/simulated_fatigue_limit.csv").read_text())
+    assert "The fatigue limit is 5" in press(app, "Fit a line with a knee").info[0].value
+
+
+def test_walkers_exponent_takes_the_place_of_the_load_ratio_as_a_factor(opened):
+    app = opened((SAMPLES / "simulated/simulated_load_ratios.csv").read_text())
+    next(box for box in app.selectbox if box.label == "Mean-stress correction").select("walker").run()
+    assert not app.error
+    assert not app.warning
+    assert "Walker’s exponent is 0" in app.info[0].value

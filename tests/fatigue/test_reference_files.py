@@ -1,3 +1,5 @@
+import math
+
 import pandas as pd
 import pytest
 
@@ -54,3 +56,41 @@ def test_the_gear_staircase(cli, reference):
     result = cli("staircase", file, "--where", "material=951", "--json").json
     assert (result["mean"], result["units"]["load_kN"]) == (pytest.approx(36.7857, abs=5e-5), "kN")
     assert "more than one staircase" in cli("staircase", file).err
+
+
+def test_stromeyers_curve_on_the_laminate_panel(reference):
+    result = labdb.fatigue(reference / LAMINATE, model="stromeyer")
+    found = [
+        result.fatigue_limit,
+        result.intercept * math.log(10),
+        result.slope,
+        result.scatter * math.log(10),
+    ]
+    assert found == pytest.approx([209.685, 31.5551, -5.32422, 0.490159], rel=2e-6)
+    # R's interval is by χ². That for small samples is a little wider.
+    (limit,) = result.limits
+    assert 0.98 * 164.948 < limit.low < 164.948 < 232.156 < limit.high < 1.01 * 232.156
+
+
+def test_the_knee_is_that_of_pylifes_maxlikeinf(reference):
+    result = labdb.fatigue(reference / "methods/pylife_woehler.csv", model="knee")
+    (limit,) = result.limits
+    from_10_to_90_percent = 10 ** (2 * 1.2815516 * limit.scatter)
+    found = [-result.slope, limit.knee_cycles, result.fatigue_limit, from_10_to_90_percent]
+    assert found == pytest.approx([9.880429, 950207.4, 333.5710, 1.171262], rel=1e-5)
+
+
+def test_a_slope_of_three(reference):
+    result = labdb.fatigue(reference / "methods/pylife_woehler.csv", slope=3, where=["load>=375"])
+    (each,) = result.characteristics
+    found = [result.intercept, each.median, each.by_prediction, each.characteristic]
+    assert found == pytest.approx([12.986804, 169.2744, 99.9841, 95.1079], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("where", "expected"),
+    [([], (35.451101, -16.514312, 0.455144)), (["runout=0"], (31.019615, -14.156045, 0.481004))],
+)
+def test_walkers_exponent_of_three_ratios(reference, where, expected):
+    result = labdb.fatigue(reference / "methods/hcf_three_ratios.csv", mean_stress="walker", where=where)
+    assert (result.intercept, result.slope, result.walker_exponent) == pytest.approx(expected, abs=1e-6)
