@@ -18,14 +18,15 @@ from labdb.analyses.fatigue.options import FatigueOptions
 from labdb.core.arrays import Floats
 from labdb.core.errors import AnalysisError
 from labdb.stats.fatigue import characteristic, predictions
+from labdb.stats.fatigue.distributions import DISTRIBUTIONS
 from labdb.stats.fatigue.model import LifeModel
 from labdb.stats.fatigue.sample import LifeSample
 from labdb.stats.fatigue.walker import WalkerModel
 
-MOST_RUNS = 500
+MOST_RUNS = 700
 
 _SCATTER = 0.2
-_Z_90, _Z_95 = special.ndtri([0.9, 0.95])
+_Z_90 = special.ndtri(0.9)
 _KNEE_LOADS = {
     12: (300, 300, 250, 250, 220, 220, 190, 190, 180, 180, 170, 170),
     30: (300, 260, 220) * 4 + (200, 190, 180, 170, 160, 150) * 3,
@@ -34,7 +35,7 @@ _STROMEYER_LOADS = {12: (400, 300, 240, 210) * 3, 30: (400, 320, 270, 235, 210, 
 _STROMEYER_LIMIT = 180.0
 _WELD_LOADS = {12: (200, 160, 125, 100) * 3, 30: (200, 160, 125, 100, 80) * 6}
 
-Draw = Callable[[np.random.Generator, int], dict[str, bool]]
+Draw = Callable[[np.random.Generator, int, str], dict[str, bool]]
 
 
 @cache
@@ -56,14 +57,14 @@ def _fit(
 
 def _until_given(draw: Draw) -> Draw:
     """Draw until labdb gives a result. Several rows judge one series, which is fitted once for each seed."""
-    drawn: dict[tuple[int, int], dict[str, bool]] = {}
+    drawn: dict[tuple[int, int, str], dict[str, bool]] = {}
 
     @wraps(draw)
-    def repeated(rng: np.random.Generator, size: int) -> dict[str, bool]:
-        key, is_first = (int(rng.integers(2**62)), size), True
+    def repeated(rng: np.random.Generator, size: int, distribution: str) -> dict[str, bool]:
+        key, is_first = (int(rng.integers(2**62)), size, distribution), True
         while key not in drawn:
             try:
-                drawn[key] = {**draw(rng, size), "given": is_first}
+                drawn[key] = {**draw(rng, size, distribution), "given": is_first}
             except AnalysisError:
                 is_first = False
         return drawn[key]
@@ -71,14 +72,16 @@ def _until_given(draw: Draw) -> Draw:
     return repeated
 
 
-def _holds(model: LifeModel, load: float, median: float) -> dict[str, bool]:
-    """Whether the band holds the true median log life at this load, and the design life is below the 90 % life."""
+def _scatter(rng: np.random.Generator, size: int, distribution: str) -> Floats:
+    return _SCATTER * DISTRIBUTIONS[distribution].quantile(rng.random(size))
+
+
+def _holds(model: LifeModel, load: float, line: Callable[[Floats], Floats]) -> dict[str, bool]:
+    """Whether the band holds the true median life at this load, and the design life is below the 90 % life."""
     at = np.array([load])
+    median, early = line(at) + _SCATTER * model.fit.distribution.quantile(np.array([0.5, 0.1]))
     low, high = (model.bound({}, at, 0.5, confidence)[0] for confidence in (0.975, 0.025))
-    return {
-        "band": low <= median <= high,
-        "design": model.bound({}, at, 0.9, 0.95)[0] <= median - _Z_90 * _SCATTER,
-    }
+    return {"band": low <= median <= high, "design": model.bound({}, at, 0.9, 0.95)[0] <= early}
 
 
 def _line(loads: Floats) -> Floats:
@@ -86,16 +89,16 @@ def _line(loads: Floats) -> Floats:
 
 
 @_until_given
-def _knee(rng: np.random.Generator, size: int) -> dict[str, bool]:
+def _knee(rng: np.random.Generator, size: int, distribution: str) -> dict[str, bool]:
     """The limit lies anywhere between the tested loads, and scatters by 2 to 8 %."""
     loads = np.array(_KNEE_LOADS[size], float)
     limit, scatter = rng.uniform(170, 190), rng.uniform(0.01, 0.035)
     endures = loads < limit * 10 ** rng.normal(0, scatter, size)
-    logs = np.where(endures, np.inf, _line(loads) + rng.normal(0, _SCATTER, size))
-    model = _fit(_KNEE_LOADS[size], logs, 7, model="knee")
+    logs = np.where(endures, np.inf, _line(loads) + _scatter(rng, size, distribution))
+    model = _fit(_KNEE_LOADS[size], logs, 7, model="knee", distribution=distribution)
     found = model.limits[0]
     return {
-        **_holds(model, 220, float(_line(np.array(220.0)))),
+        **_holds(model, 220, _line),
         "limit": found.low <= limit <= found.high,
         "design limit": (found.design or 0) <= limit * 10 ** (-_Z_90 * scatter),
     }
@@ -106,43 +109,58 @@ def _curve(loads: Floats) -> Floats:
 
 
 @_until_given
-def _stromeyer(rng: np.random.Generator, size: int) -> dict[str, bool]:
+def _stromeyer(rng: np.random.Generator, size: int, distribution: str) -> dict[str, bool]:
     loads = _STROMEYER_LOADS[size]
-    model = _fit(loads, _curve(np.array(loads)) + rng.normal(0, _SCATTER, size), 7, model="stromeyer")
+    model = _fit(
+        loads,
+        _curve(np.array(loads)) + _scatter(rng, size, distribution),
+        7,
+        model="stromeyer",
+        distribution=distribution,
+    )
     found, exponent = model.limits[0], model.coefficient(1, 0.05)
     return {
-        **_holds(model, min(loads), float(_curve(np.array(min(loads))))),
+        **_holds(model, min(loads), _curve),
         "limit": found.low <= _STROMEYER_LIMIT <= found.high,
         "exponent": exponent.low <= -2.2 <= exponent.high,
     }
 
 
 def _weld_life(loads: Floats) -> Floats:
-    return math.log10(2e6) - 3 * np.log10(loads / 100)
+    logs: Floats = math.log10(2e6) - 3 * np.log10(loads / 100)
+    return logs
 
 
 @_until_given
-def _weld(rng: np.random.Generator, size: int) -> dict[str, bool]:
+def _weld(rng: np.random.Generator, size: int, distribution: str) -> dict[str, bool]:
     loads = _WELD_LOADS[size]
-    model = _fit(loads, _weld_life(np.array(loads)) + rng.normal(0, _SCATTER, size), math.log10(3e6), slope=3)
+    model = _fit(
+        loads,
+        _weld_life(np.array(loads)) + _scatter(rng, size, distribution),
+        math.log10(3e6),
+        slope=3,
+        distribution=distribution,
+    )
     (found,) = characteristic.characteristics(model, predictions.fitted_groups(model), is_sound=True)
-    further = _weld_life(np.array(found.by_prediction)) + rng.normal(0, _SCATTER)
+    further = _weld_life(np.array(found.by_prediction or 1.0)) + rng.normal(0, _SCATTER)
     return {
-        **_holds(model, 100, math.log10(2e6)),
-        "characteristic": (found.characteristic or 0) <= 100 * 10 ** (-_Z_95 * _SCATTER / 3),
+        **_holds(model, 100, _weld_life),
+        "characteristic": (found.characteristic or 0)
+        <= 100 * 10 ** (_SCATTER * model.fit.distribution.quantile(0.05) / 3),
         "prediction": bool(further >= math.log10(2e6)),
     }
 
 
 @_until_given
-def _walker(rng: np.random.Generator, size: int) -> dict[str, bool]:
+def _walker(rng: np.random.Generator, size: int, distribution: str) -> dict[str, bool]:
     loads, ratios = _WELD_LOADS[size], tuple(np.repeat([-1, 0.1, 0.5], size // 3))
     equivalent = np.array(loads) * ((1 - np.array(ratios)) / 2) ** (0.6 - 1)
-    logs = _weld_life(equivalent) + rng.normal(0, _SCATTER, size)
-    model = _fit(loads, logs, math.log10(2e6), ratios, mean_stress="walker", at_ratio=-1)
+    logs = _weld_life(equivalent) + _scatter(rng, size, distribution)
+    model = _fit(
+        loads, logs, math.log10(2e6), ratios, mean_stress="walker", at_ratio=-1, distribution=distribution
+    )
     assert isinstance(model, WalkerModel)
-    median = float(_weld_life(np.array(125.0)))
-    return {**_holds(model, 125, median), "exponent": model.walker.low <= 0.6 <= model.walker.high}
+    return {**_holds(model, 125, _weld_life), "exponent": model.walker.low <= 0.6 <= model.walker.high}
 
 
 def _finds_a_limit(rng: np.random.Generator, model: str) -> bool:
@@ -164,11 +182,14 @@ def stromeyer_false_limit(rng: np.random.Generator) -> bool:
     return _finds_a_limit(rng, "stromeyer")
 
 
-def _experiment(draw: Draw, size: int, outcome: str, words: str) -> Callable[[np.random.Generator], bool]:
+def _experiment(
+    draw: Draw, size: int, distribution: str, outcome: str, words: str
+) -> Callable[[np.random.Generator], bool]:
     def experiment(rng: np.random.Generator) -> bool:
-        return bool(draw(rng, size)[outcome])
+        return bool(draw(rng, size, distribution)[outcome])
 
-    experiment.__name__ = experiment.__qualname__ = f"{draw.__name__[1:]}_{size}_{outcome.replace(' ', '_')}"
+    name = f"{draw.__name__[1:]} {size} {distribution} {outcome}"
+    experiment.__name__ = experiment.__qualname__ = name.replace(" ", "_")
     experiment.__doc__ = words
     return experiment
 
@@ -190,10 +211,12 @@ _SERIES = {
     "Walker's line": (_walker, ("given", "exponent")),
 }
 # The runner takes a module's public functions, so each row becomes one.
-globals().update(
-    (each.__name__, each)
-    for title, (draw, outcomes) in _SERIES.items()
-    for size in (12, 30)
-    for outcome in (*outcomes, "band", "design")
-    for each in [_experiment(draw, size, outcome, f"{title}, {size} specimens: {_OUTCOMES[outcome]}.")]
-)
+for _title, (_draw, _outcomes) in _SERIES.items():
+    for _size, _distribution in ((12, "lognormal"), (30, "lognormal"), (12, "weibull")):
+        for _outcome in (*_outcomes, "band", "design"):
+            if (_distribution, _outcome) != ("weibull", "prediction"):
+                _words = (
+                    f"{_title}, {_size} {DISTRIBUTIONS[_distribution].title} lives: {_OUTCOMES[_outcome]}."
+                )
+                _row = _experiment(_draw, _size, _distribution, _outcome, _words)
+                globals()[_row.__name__] = _row

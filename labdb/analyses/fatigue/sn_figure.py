@@ -1,6 +1,7 @@
 """The S-N diagram: the tests, each group's curves, and any fatigue limit or characteristic value."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -30,14 +31,14 @@ _LINES = {
 }
 _DASHES = {"median": [1, 0], "design": [9, 4], "survival_90": [4, 3], "survival_10": [1, 3]}
 # Legends beside the plot would leave it little of a phone's width.
-_BELOW = {"orient": "bottom", "direction": "vertical", "symbolOpacity": 1}
+_BELOW: dict[str, Any] = {"orient": "bottom", "direction": "vertical", "symbolOpacity": 1}
 
 
 def no_design(result: FatigueResult) -> str:
     """Why a figure has no design life."""
     if result.misfit:
-        return f"No design life: the {'slopes differ' if result.misfit == 'slopes' else 'factors interact'}."
-    return f"No design life for {result.design_basis}."
+        return f"There is no design life: the {'slopes differ' if result.misfit == 'slopes' else 'factors interact'}."
+    return "These failures support no design life."
 
 
 def sn_figure(result: FatigueResult, link: Link | None, only: str | None) -> Figure:

@@ -114,7 +114,7 @@ def _slope(model: LifeModel) -> Check:
 def _fixed_slope(model: LifeModel) -> Check:
     """Whether a slope of each group's own fits better than the fixed one."""
     name, sample = "fixed slope", model.sample
-    members = np.column_stack([rows[model.used] for _, rows in sample.groups])
+    members = np.column_stack([rows[model.used] for _, rows in sample.groups]).astype(np.float64)
     test = model.test_with(members * np.log10(sample.loads[model.used])[:, None])
     fixed = f"the fixed slope of {significant(sample.shape.fixed_slope)}"
     if test is None:

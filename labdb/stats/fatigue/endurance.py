@@ -118,9 +118,13 @@ class Endurance:
             return median, scatter
         centre, unit = (self._highest_survivor + self._lowest_failure) / 2, float(np.ptp(self.log_loads))
         coded, specimens = (self.log_loads - centre) / unit, (self.failures + self.survivors).sum()
+
+        def loss(line: Floats) -> float:
+            return -self._log_likelihood(line[0] + line[1] * coded) / float(specimens)
+
         shift, steepness = minimize(
-            lambda line: -self._log_likelihood(line[0] + line[1] * coded) / specimens,
-            [0.0, 1.0],
+            loss,
+            np.array([0.0, 1.0]),
             jac="3-point",
             tol=1e-9,
         ).x
