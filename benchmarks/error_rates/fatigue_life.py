@@ -26,7 +26,7 @@ from labdb.stats.fatigue.walker import WalkerModel
 MOST_RUNS = 700
 
 _SCATTER = 0.2
-_Z_90 = special.ndtri(0.9)
+_Z_90 = float(special.ndtri(0.9))
 _KNEE_LOADS = {
     12: (300, 300, 250, 250, 220, 220, 190, 190, 180, 180, 170, 170),
     30: (300, 260, 220) * 4 + (200, 190, 180, 170, 160, 150) * 3,
@@ -100,7 +100,7 @@ def _knee(rng: np.random.Generator, size: int, distribution: str) -> dict[str, b
     return {
         **_holds(model, 220, _line),
         "limit": found.low <= limit <= found.high,
-        "design limit": (found.design or 0) <= limit * 10 ** (-_Z_90 * scatter),
+        "design limit": bool((found.design or 0) <= limit * 10 ** (-_Z_90 * scatter)),
     }
 
 
@@ -146,7 +146,7 @@ def _weld(rng: np.random.Generator, size: int, distribution: str) -> dict[str, b
     return {
         **_holds(model, 100, _weld_life),
         "characteristic": (found.characteristic or 0)
-        <= 100 * 10 ** (_SCATTER * model.fit.distribution.quantile(0.05) / 3),
+        <= 100 * 10 ** (_SCATTER * float(model.fit.distribution.quantile(0.05)) / 3),
         "prediction": bool(further >= math.log10(2e6)),
     }
 

@@ -52,3 +52,11 @@ def test_other_curves_are_drawn_with_every_specimen(sample, options, words):
     svg = drawn(main_figure(result))
     assert svg.count("Outcome: ") == result.failures + result.runouts
     assert [each for each in words if each not in svg] == []
+
+
+def test_a_limit_that_is_only_bracketed_gets_no_level_line():
+    tests = pd.read_csv(SAMPLES / "simulated/simulated_fatigue_limit.csv")
+    result = labdb.fatigue(tests[~tests["stress amplitude [MPa]"].between(5.5, 7)], model="knee")
+    rows = [row for rows in main_figure(result).to_dict()["datasets"].values() for row in rows]
+    assert result.fatigue_limit is None
+    assert min(row["load"] for row in rows if row.get("line") == "median") == pytest.approx(7.2)

@@ -50,10 +50,11 @@ def _lives_figure(result: FatigueResult, link: Link | None) -> Figure:
         arrows(shown, result.sample).encode(x, y),
         outcome_marks(shown, result.sample, link).encode(x, y),
     ]
+    design = ["Short tick: the design life,", f"for {result.design_basis}."]
     notes = [
         f"Long tick: the median, with its {result.interval_title}.",
         "Arrows are run-outs.",
-        f"Short tick: design life, {result.design_basis}." if lives["design"].count() else no_design(result),
+        *(design if lives["design"].count() else no_design(result)),
         *thinning_note(len(points)),
     ]
     return figure_of(layers, result.data.source, notes, height=130 + _ROW_HEIGHT * len(lives))

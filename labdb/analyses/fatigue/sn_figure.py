@@ -34,11 +34,12 @@ _DASHES = {"median": [1, 0], "design": [9, 4], "survival_90": [4, 3], "survival_
 _BELOW: dict[str, Any] = {"orient": "bottom", "direction": "vertical", "symbolOpacity": 1}
 
 
-def no_design(result: FatigueResult) -> str:
-    """Why a figure has no design life."""
+def no_design(result: FatigueResult) -> list[str]:
+    """Why a figure has no design life, in lines that fit a phone."""
     if result.misfit:
-        return f"There is no design life: the {'slopes differ' if result.misfit == 'slopes' else 'factors interact'}."
-    return "These failures support no design life."
+        cause = "slopes differ" if result.misfit == "slopes" else "factors interact"
+        return [f"There is no design life: the {cause}."]
+    return ["These failures support no design life", f"for {result.design_basis}."]
 
 
 def sn_figure(result: FatigueResult, link: Link | None, only: str | None) -> Figure:
@@ -80,7 +81,7 @@ def sn_figure(result: FatigueResult, link: Link | None, only: str | None) -> Fig
         arrows(shown, result.sample, shape).encode(x, y, colour),
         outcome_marks(shown, result.sample, link).encode(x, y, colour, shape),
     ]
-    notes = [f"Design: {result.design_basis}." if "design" in names else no_design(result)]
+    notes = [f"Design: {result.design_basis}."] if "design" in names else no_design(result)
     if len(groups) > 1:
         notes.append("Thick lines: medians. Thin: design curves." if "design" in names else "Lines: medians.")
     notes += [f"Band: {result.interval_title} of the median.", "Arrows: run-outs. Pale lines: extrapolated."]
@@ -132,6 +133,9 @@ def _curve(result: FatigueResult, group: FittedGroup, grid: Floats) -> pd.DataFr
         near = np.geomspace(max(0.9 * corners.min(), grid[0]), 1.15 * corners.max(), 2 * _POINTS_OF_A_CURVE)
         loads += [*near, *(corners * (1 + 1e-6))]
     curve = predictions.curve(result.model, group, np.unique(loads), result.design_curve, result.alpha)
+    for name in ("median", "survival_10"):
+        if curve[name].hasnans:  # Its limit is not known, so no level part may be drawn.
+            curve[name] = curve[name].replace(np.inf, np.nan)
     far = _FAR * result.sample.numbers(result.cycles).max()
     return curve.replace(np.inf, far).assign(group=group_label(group.levels))
 
@@ -146,7 +150,7 @@ def _lines(
         # A legend with just the groups' labels would be merged with that of the points.
         groups = (group_label(group.levels) for group in result.groups)
         labels, dashes = {label: f"Fit to {label}" for label in groups}, DASHES
-    legend = alt.Legend(title="Lines", symbolType="stroke", symbolSize=700, symbolStrokeColor=INK, **_BELOW)
+    legend = alt.Legend(title=None, symbolType="stroke", symbolSize=700, symbolStrokeColor=INK, **_BELOW)
     dash = alt.StrokeDash("dash:N").scale(domain=list(labels.values()), range=dashes)
     style = [
         dash.legend(legend if len(labels) > 1 else None),
