@@ -70,3 +70,12 @@ def test_notes_are_printed_only_if_chosen(read, lab, joints):
     lab.correct("joints", "A2", "notes", "Blame the night shift", reason="Seen")
     assert "night shift" not in repr(read("joints").blocks)
     assert "night shift" in read("joints", notes=True).body
+
+
+def test_a_part_may_be_the_rows_with_an_empty_cell(read, lab, joints):
+    lab.correct("joints", "B1", "operator", "Kim", reason="From the log")
+    facts = read("joints", where={"operator !=": ["Kim"]}).facts
+    assert (facts["Covers"], facts["Tests"]) == (
+        "Only where operator = (none)",
+        "5 lap shear tests of 5 specimens",
+    )

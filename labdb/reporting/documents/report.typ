@@ -42,7 +42,8 @@
 
 #let mono(value, size) = text(font: "DejaVu Sans Mono", size: size, value)
 #let callout(colour, value) = block(
-  width: 100%, fill: colour.lighten(93%), stroke: (left: 2pt + colour), inset: (x: 8pt, y: 6pt), {
+  width: 100%, breakable: value.len() > 900,
+  fill: colour.lighten(93%), stroke: (left: 2pt + colour), inset: (x: 8pt, y: 6pt), {
     show regex("[0-9.]+ (%|mm|k?N|[MG]Pa|Hz|h\\b)|[AB]-(basis|estimate)"): box // A line never ends inside these.
     words(value)
   },

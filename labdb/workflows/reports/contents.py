@@ -9,7 +9,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from labdb.analyses.common.saved import name_among
-from labdb.core.dataset import filter_in_words, matching_rows
+from labdb.core.dataset import BLANK_LEVEL, filter_in_words, matching_rows
 from labdb.core.errors import InputError
 from labdb.core.filters import Filter, split_key
 from labdb.core.table import Table
@@ -87,16 +87,17 @@ def filter_words(where: Filter, contents: Contents) -> str:
     """A filter in words that name nothing outside the report: `≠` is told by the levels that it leaves."""
     table = next(each for each in (contents.tests, contents.summaries, contents.untested) if len(each.frame))
     told: Filter = {}
+    empty = []
     for key, values in where.items():
         name, comparison = split_key(key)
         if not (field := table.find(name)):
-            continue  # It is empty in every row.
-        if comparison == "!=":
+            empty.append(f"{name.replace('_', ' ')} = {BLANK_LEVEL}")
+        elif comparison == "!=":
             levels = table.levels(field)
             told[field.name] = [*levels.cat.categories, *([""] if levels.hasnans else [])]
         else:
             told.setdefault(key, values)
-    return filter_in_words(told, table) or "the chosen columns are empty"
+    return " and ".join(filter(None, [filter_in_words(told, table), *empty]))
 
 
 def _without_notes(table: Table) -> Table:

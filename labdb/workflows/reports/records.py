@@ -117,7 +117,7 @@ def _exclusions(table: Table, most_rows: int) -> list[Block]:
         "Excluded tests",
         rows,
         most_rows=most_rows,
-        note="They are in none of the statistics and figures of results.",
+        note="No statistic or figure of results includes an excluded test.",
     )
     if len(rows) <= most_rows:
         return blocks
