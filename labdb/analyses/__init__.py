@@ -65,7 +65,7 @@ _ENTRIES = (
     Entry("logistic", "Yes-or-no results", page="logistic"),
     Entry("fatigue", "Fatigue life", page="fatigue"),
     Entry("staircase", "Staircase", page="fatigue"),
-    Entry("ageing", "Ageing"),
+    Entry("ageing", "Ageing", page="ageing"),
     Entry("screen", "Screening", "Experiment", "screen"),
     Entry("fit", "Response surface", "Experiment", "surface"),
     Entry("compare_models", "Comparison of models", "Experiment", "surface"),
@@ -74,7 +74,7 @@ _ENTRIES = (
     Entry("control_chart", "Control chart", "Quality"),
     Entry("capability", "Capability", "Quality"),
     Entry("gauge", "Gauge study", "Quality"),
-    Entry("conformity", "Conformity", "Quality"),
+    Entry("conformity", "Conformity", "Quality", "conformity"),
     Entry("basis", "A- and B-basis", "Quality", "basis"),
 )
 ANALYSES = {entry.name: entry for entry in _ENTRIES}

@@ -18,15 +18,27 @@ _STEPS = 80
 _DODGE = 5
 
 
-def figures(result: AgeingResult, link: Link | None = None) -> dict[str, Figure]:
-    """Two for each eight groups, as no more can be told apart."""
-    drawn, count = {}, len(result.groups)
+def figures(result: AgeingResult) -> dict[str, Figure]:
+    return retention_figures(result) | result_figures(result)
+
+
+def retention_figures(result: AgeingResult) -> dict[str, Figure]:
+    return {
+        f"Retention{part}": _retention(result, [result.groups[at] for at in own])
+        for part, own in _parts(result)
+    }
+
+
+def result_figures(result: AgeingResult, link: Link | None = None) -> dict[str, Figure]:
+    return {f"Results{part}": _results(result, own, link) for part, own in _parts(result)}
+
+
+def _parts(result: AgeingResult) -> Iterator[tuple[str, range]]:
+    """The groups by eights, as no more can be told apart, each with the end of its title."""
+    count = len(result.groups)
     for first in range(0, count, len(SHAPES)):
         own = range(first, min(first + len(SHAPES), count))
-        part = f", groups {own[0] + 1} to {own[-1] + 1}" if len(own) < count else ""
-        drawn[f"Retention{part}"] = _retention(result, [result.groups[at] for at in own])
-        drawn[f"Results{part}"] = _results(result, own, link)
-    return drawn
+        yield f", groups {own[0] + 1} to {own[-1] + 1}" if len(own) < count else "", own
 
 
 def _time_axis(result: AgeingResult, end: float) -> alt.X:

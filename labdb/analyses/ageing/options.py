@@ -29,7 +29,6 @@ class AgeingOptions(GroupingOptions):
             "How long each specimen was aged, in any unit, and 0 for a control.",
             unset="detected",
             is_found=True,
-            likely=("ageing_time", "ageing time", "aging time"),
         ),
     ] = None
     factors: FoundFactors = None

@@ -12,13 +12,12 @@ from labdb.reporting.theme import ACCENT, INK, Figure
 from labdb.stats.groups import MOST_GROUPS, group_label, groups
 
 
-def figures(result: ConformityResult, link: Link | None = None) -> dict[str, Figure]:
-    if len(result.groups) > MOST_GROUPS:
-        return {}
-    drawn = {"Means against the limits" if result.requirement else "Means": _means(result, link)}
-    if any(len(group.budget) > 1 for group in result.groups):
-        drawn["Contributions to the uncertainty"] = _contributions(result)
-    return drawn
+def figures(result: ConformityResult) -> dict[str, Figure]:
+    drawn = {
+        "Means against the limits" if result.requirement else "Means": mean_figure(result),
+        "Contributions to the uncertainty": contribution_figure(result),
+    }
+    return {title: figure for title, figure in drawn.items() if figure}
 
 
 def _rows(result: ConformityResult) -> tuple[list[str], alt.Y]:
@@ -29,7 +28,10 @@ def _rows(result: ConformityResult) -> tuple[list[str], alt.Y]:
     )
 
 
-def _means(result: ConformityResult, link: Link | None) -> Figure:
+def mean_figure(result: ConformityResult, link: Link | None = None) -> Figure | None:
+    """None for too many groups."""
+    if len(result.groups) > MOST_GROUPS:
+        return None
     data, (labels, y) = result.data, _rows(result)
     x = (
         alt.X("value:Q")
@@ -73,7 +75,10 @@ def _means(result: ConformityResult, link: Link | None) -> Figure:
     return figure_of(layers, data.source, [*notes, ""] if named else notes, height=130 + 44 * len(labels))
 
 
-def _contributions(result: ConformityResult) -> Figure:
+def contribution_figure(result: ConformityResult) -> Figure | None:
+    """None for too many groups, or where there is only the repeatability."""
+    if len(result.groups) > MOST_GROUPS or all(len(group.budget) == 1 for group in result.groups):
+        return None
     labels, y = _rows(result)
     lines = pd.DataFrame(
         {"group": label, "source": line.source, "value": line.contribution}
