@@ -23,7 +23,7 @@ from .parts.analysis.data import Data, pick_data, pick_source
 from .parts.analysis.page import show_analysis, show_checks
 from .parts.messages import escape
 
-_SAMPLE = "simulated_lap_shear"
+_SAMPLE = "simulated_ozone"
 _STRENGTHS = ("shear_strength_mpa", "tensile_strength_mpa", "peel_strength_n_mm")
 _KEY = "uncertainty"
 

@@ -182,6 +182,19 @@ def test_one_treatment_is_not_taken_as_the_control_of_another():
     assert len(labdb.ageing(media("primer", "none"), "load", **error.remedies[0].options).groups) == 2
 
 
+def test_an_empty_cell_that_aged_specimens_have_too_is_a_treatment():
+    data = pd.concat([coupons(levelling, primer=None), coupons(levelling, HOURS[1:], primer="silane")])
+    assert refusal(data, factors=["primer"]).code == "no control"
+
+
+def test_what_is_measured_on_the_aged_alone_makes_no_groups():
+    data, rng = coupons(levelling), np.random.default_rng(0)
+    measured = {"water uptake [%]": rng.uniform(1, 3, 15), "ageing temperature [°C]": rng.normal(60, 0.2, 15)}
+    data[list(measured)] = pd.DataFrame(measured).round(2).where(data[TIME] > 0)
+    result = labdb.ageing(data, "load")
+    assert (result.factors, checks(result)) == ((), {})
+
+
 def test_pooled_media_and_a_filter_that_drops_the_control_have_ways_out():
     data = media("ageing medium", None)
     assert checks(labdb.ageing(data, "load", factors=[]))["pooled conditions"].serious
@@ -239,7 +252,7 @@ def test_a_quadratic_that_recovers_and_a_treatment_lead_here():
     assert "recovery" not in checks(labdb.fit(coupons(lambda time: 1 - time / 4000), "load", ["ageing time"]))
 
 
-def test_it_is_saved_and_goes_out_of_date(lab, cli):
+def test_it_is_saved_goes_out_of_date_and_has_a_page(lab, cli, open_page):
     lab.import_file(AGED, "aged")
     flags = ["--response", "shear strength", "--time", "ageing time", "--factor", "surface treatment"]
     groups = cli("ageing", "aged", *flags, "--limit", 0.8, "--save", "Life", "--json").json["groups"]
@@ -247,3 +260,7 @@ def test_it_is_saved_and_goes_out_of_date(lab, cli):
     assert not lab.analysis("aged", "Life").out_of_date
     lab.edit("aged", where={"specimen": "OZ-006"}, values={"ageing time": 500}, reason="Mislabelled")
     assert lab.analysis("aged", "Life").changes.changed == ("OZ-006",)
+    page = open_page("ageing", {"response": "shear_strength_mpa"})
+    assert "is 50.4 % (degreased) and 79.7 % (ozone)" in page.info[0].value.replace("\\", "").replace(
+        "\xa0", " "
+    )

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import labdb
+from dashboards.saved import page_address
 
 TESTS = """\
 specimen,series,machine,load cell,test date,width [mm],overlap [mm],failure load [N]
@@ -90,3 +91,22 @@ def test_errors_go_through_formulas_of_formulas(job):
     assert result.groups[0].without_uncertainty == ("overlap",)
     # The overlap cancels.
     assert labdb.conformity("job", "mean stress", where=SOUND).groups[0].without_uncertainty == ("width",)
+
+
+def test_the_page_has_a_box_for_each_input_and_reopens_a_saved_budget(job, open_page):
+    stated = {"failure load [kN]": 0.05, "overlap": "1%"}
+    asked = {
+        "response": "shear strength [kPa]",
+        "lower": 18000,
+        "where": {"series": "old"},
+        "uncertainty": stated,
+    }
+    page = open_page("conformity", page_address(job.save_analysis("job", "Budget", "conformity", **asked)))
+    boxes = {box.label.replace("\\", ""): box for box in page.text_input}
+    found = [
+        boxes[label].value for label in ("Lower limit", "failure load [kN]", "overlap [mm]", "width [mm]")
+    ]
+    assert found == ["18", "0.05", "1%", ""]
+    boxes["width [mm]"].set_value("0.25").run()
+    # Its own scatter, and then the three inputs.
+    assert f"± {2 * np.linalg.norm([0.4, 0.2, 0.204, 0.204]):.1f}" in page.info[0].value.replace("\\", "")

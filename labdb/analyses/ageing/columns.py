@@ -2,18 +2,24 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from labdb.analyses.common import choosing, defaults
 from labdb.analyses.common.ranking import Rank, ranked
+from labdb.analyses.common.sizes import found_levels
 from labdb.catalogue import SPECIMEN_COLUMNS
 from labdb.catalogue.groupings import is_titled
 from labdb.core import units
 from labdb.core.errors import InputError
 from labdb.core.fields import Field
+from labdb.core.logged_settings import were_set
 from labdb.core.remedies import Remedy
+from labdb.core.sizes import SHARE
 from labdb.core.table import Table
+from labdb.stats.cells import Codes
+from labdb.stats.mixed.terms import levels_of
 
 _TIME = SPECIMEN_COLUMNS["ageing_time_h"].field
 _CONDITIONS = [
@@ -76,18 +82,27 @@ def time_column(table: Table, response: Field | None) -> str:
 
 
 def exposures(table: Table, times: "pd.Series[float]") -> list[Field]:
-    """The conditions that only say how specimens were aged: by their titles, or as no control has a level."""
+    """The conditions that only say how specimens were aged: by their titles, or as just the aged have a level."""
 
     def is_exposure(field: Field) -> bool:
         if is_ageing_condition(field):
             return True
-        of_controls = table.frame.loc[times == 0, field.name]
-        return len(of_controls) > 0 and all(
-            _UNAGED.fullmatch(str(each)) for each in of_controls.dropna().unique()
-        )
+        of_controls, of_aged = (table.frame.loc[rows, field.name] for rows in (times == 0, times > 0))
+        says_unaged = all(_UNAGED.fullmatch(str(each)) for each in of_controls.dropna().unique())
+        # What was measured on the aged alone, such as the uptake of water, has no levels.
+        has_levels = not of_aged.hasnans and 2 * of_aged.nunique() <= len(of_aged)
+        return len(of_controls) > 0 and says_unaged and has_levels
 
     conditions = map(table.fields.__getitem__, ranked(table, table.fields, Rank.SET))
-    return [each for each in conditions if is_exposure(each) and table.frame[each.name].count()]
+    return [each for each in conditions if table.frame[each.name].count() and is_exposure(each)]
+
+
+def differs_within(settings: "pd.Series[Any]", groups: Codes) -> bool:
+    """Whether some group has several settings. A logger's readings about one of them are not several."""
+    grouped = settings.groupby(groups)
+    if not pd.api.types.is_float_dtype(settings) or were_set(settings.dropna()):
+        return bool(grouped.nunique(dropna=False).max() > 1)
+    return bool((grouped.max() - grouped.min() > SHARE * grouped.mean().abs()).any())
 
 
 def names_of_times(table: Table, times: "pd.Series[float]") -> list[str]:
@@ -111,4 +126,12 @@ def found_factors(table: Table, response: Field, time: Field) -> list[str]:
     aged = replace(table, frame=table.frame[times > 0])
     if aged.frame.empty:
         return []
-    return defaults.group_factors(aged, response.name, {}, [time.name, *said_again])
+    names = defaults.group_factors(aged, response.name, {}, [time.name, *said_again])
+    # Only the user can say which nominal values a measured temperature or size stands for.
+    everything = levels_of(aged.frame, [])
+    return [
+        name
+        for name in names
+        if not found_levels(aged, table.fields[name])
+        and (name not in ways or differs_within(aged.frame[name], everything))
+    ]

@@ -1,12 +1,12 @@
 """Retention against the ageing time with its curves, and the single results."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import altair as alt
 import numpy as np
 import pandas as pd
 
-from labdb.analyses.ageing.groups import AgedGroup, predicted
+from labdb.analyses.ageing.groups import AgedGroup, Prediction, Retention, predicted
 from labdb.analyses.ageing.result import EXTRAPOLATED, AgeingResult
 from labdb.core.names import join_header
 from labdb.core.wording import percent
@@ -15,7 +15,8 @@ from labdb.reporting.series import SHAPES, series
 from labdb.reporting.theme import GRID, INK, MUTED, Figure
 
 _STEPS = 80
-_DODGE = 5
+_FURTHEST = 2.5
+_SHARES = ["ratio", "low", "high"]
 
 
 def figures(result: AgeingResult) -> dict[str, Figure]:
@@ -46,94 +47,65 @@ def _time_axis(result: AgeingResult, end: float) -> alt.X:
     return alt.X("time:Q").scale(domain=[0, end], nice=False, padding=20).axis(title=title)
 
 
-def _dodged(names: Sequence[str]) -> alt.ExprRef:
-    """Groups that were tested at the same time stand a little apart, so that their bars do not hide each other."""
-    return alt.expr(f"(datum.place - {(len(names) - 1) / 2}) * {_DODGE}")
-
-
 def _retention(result: AgeingResult, groups: Sequence[AgedGroup]) -> Figure:
-    names = [result.name(group.levels) for group in groups]
-    last = max(group.last.time for group in groups)
-    end = max(map(_end_of, groups))
-    x = _time_axis(result, end)
-    label = result.data.fields[result.response].label
+    names, title = [result.name(group.levels) for group in groups], result.heading(*result.factors)
+    last, end = max(group.last.time for group in groups), max(map(_end_of, groups))
+    x, label = _time_axis(result, end), result.data.fields[result.response].label
     y = alt.Y("ratio:Q").scale(zero=False, padding=12).axis(title=join_header(f"retention of {label}", "%"))
-    means = pd.DataFrame(
-        vars(each) | {"group": names[at], "place": at}
-        for at, group in enumerate(groups)
-        for each in group.retention
-    )
-    shares = ["ratio", "low", "high"]
-    means[shares] = 100 * means[shares].astype(float)
-    marks, title = alt.Chart(means), result.heading(*result.factors)
-    by_point, by_line = (
-        series("group", names, title, mark) if result.factors else {} for mark in ("point", "line")
-    )
-    colour = {"color": by_point["color"]} if by_point else {}
-    limit = alt.Chart(pd.DataFrame({"ratio": [100 * result.limit], "name": f"limit {percent(result.limit)}"}))
-    tooltips = [alt.Tooltip(f"{name}:Q", format=".4~r") for name in ("time", *shares)]
-    layers = [
-        *_beyond(last, end, x),
-        limit.mark_rule(color=MUTED).encode(y),
-        limit.mark_text(x=4, dy=4, align="left", baseline="top", color=MUTED, fontSize=12).encode(
-            y, text="name:N"
-        ),
-    ]
-    notes = [f"Bars: {result.confidence} intervals"]
-    if len(curves := pd.DataFrame(_curves(groups, names))):
-        lines = alt.Chart(curves)
+    interval = (alt.Y("low:Q"), alt.Y2("high:Q"))
+    by_point, by_line, colour = {}, {}, {}
+    if result.factors:
+        by_point, by_line = series("group", names, title), series("group", names, title, "line")
+        by_line["strokeDash"] = by_line["strokeDash"].legend(None)  # A curve is known by its points.
+        colour = {"color": by_point["color"].legend(symbolStrokeWidth=0)}
+        by_point, by_line = by_point | colour, by_line | colour
+    limit = alt.Chart(pd.DataFrame({"ratio": [100 * result.limit]}))
+    layers, shown = [*_beyond(last, end, x), limit.mark_rule(color=MUTED).encode(y)], "Bars"
+    if any(group.decay for group in groups):
+        lines = _chart(names, (_curve(group, last) for group in groups))
         if len(groups) == 1:
-            layers.append(lines.mark_area(opacity=0.15).encode(x, alt.Y("low:Q"), alt.Y2("high:Q"), **colour))
-            notes = [f"Bars and band: {result.confidence} intervals"]
+            layers.append(lines.mark_area(opacity=0.15).encode(x, *interval, **colour))
+            shown = "Bars and band"
         layers.append(lines.mark_line(strokeWidth=1.8).encode(x, y, **by_line))
-    offset = _dodged(names)
+    means = _chart(names, (group.retention for group in groups))
+    tooltips = [alt.Tooltip(f"{name}:Q", format=".4~r") for name in ("time", *_SHARES)]
     layers += [
-        marks.mark_rule(xOffset=offset, x2Offset=offset).encode(
-            x, alt.Y("low:Q"), alt.Y2("high:Q"), **colour
-        ),
-        marks.mark_point(filled=True, size=70, opacity=1, xOffset=offset).encode(
-            x, y, tooltip=tooltips, **by_point
-        ),
+        means.mark_rule().encode(x, *interval, **colour),
+        means.mark_point(filled=True, size=55, opacity=1).encode(x, y, tooltip=tooltips, **by_point),
     ]
+    notes = [f"{shown}: {result.confidence} intervals. Level line: the limit of {percent(result.limit)}"]
     return figure_of(layers, result.data.source, notes)
 
 
-def _end_of(group: AgedGroup) -> float:
-    """The longest time for which the group has a result or an estimate."""
-    return max(
-        group.last.time,
-        1.1 * (group.time_to_limit or 0) * group.extrapolated,
-        *(each.time for each in group.predictions),
+def _chart(names: Sequence[str], of_groups: Iterable[Sequence[Retention | Prediction]]) -> alt.Chart:
+    """In per cent."""
+    rows = pd.DataFrame(
+        vars(each) | {"group": name} for name, own in zip(names, of_groups, strict=True) for each in own
     )
+    return alt.Chart(rows[["group", "time"]].join(100 * rows[_SHARES].astype(float)))
+
+
+def _end_of(group: AgedGroup) -> float:
+    """As far as its predictions, and its time to the limit unless that would squeeze the results into a corner."""
+    life = 1.1 * (group.time_to_limit or 0)
+    is_drawn = group.extrapolated and life <= _FURTHEST * group.last.time
+    return max(group.last.time, life if is_drawn else 0, *(each.time for each in group.predictions))
 
 
 def _beyond(last: float, end: float, x: alt.X) -> Iterator[alt.Chart]:
     if end > last:
         zone = alt.Chart(pd.DataFrame({"time": [last], "end": end, "name": EXTRAPOLATED}))
         yield zone.mark_rect(color=GRID, opacity=0.7).encode(x, x2="end:Q")
-        yield zone.mark_text(y=4, dx=-4, align="right", baseline="top", color=INK, fontSize=12).encode(
-            x="end:Q", text="name:N"
-        )
+        label = zone.mark_text(y=4, dx=-4, align="right", baseline="top", color=INK, fontSize=12)
+        yield label.encode(x="end:Q", text="name:N")
 
 
-def _curves(groups: Sequence[AgedGroup], names: Sequence[str]) -> Iterator[dict[str, float | str]]:
-    last = max(group.last.time for group in groups)
-    for group, name in zip(groups, names, strict=True):
-        if group.decay:
-            # Only what lies beyond all tests is marked, so a group with a shorter test ends with that.
-            origin, end = (
-                group.decay.best.origin,
-                _end_of(group) if group.last.time == last else group.last.time,
-            )
-            for time in origin + (end - origin) * np.linspace(0, 1, _STEPS) ** 2:
-                at = predicted(group.decay, time)
-                yield {
-                    "group": name,
-                    "time": time,
-                    "ratio": 100 * at.ratio,
-                    "low": 100 * at.low,
-                    "high": 100 * at.high,
-                }
+def _curve(group: AgedGroup, last: float) -> list[Prediction]:
+    """Only what lies beyond the `last` test of all is marked, so a group with a shorter test ends with that."""
+    if group.decay is None:
+        return []
+    origin, end = group.decay.best.origin, _end_of(group) if group.last.time == last else group.last.time
+    return [predicted(group.decay, time) for time in origin + (end - origin) * np.linspace(0, 1, _STEPS) ** 2]
 
 
 def _results(result: AgeingResult, places: Sequence[int], link: Link | None) -> Figure:
@@ -142,12 +114,11 @@ def _results(result: AgeingResult, places: Sequence[int], link: Link | None) -> 
         {"time": data.frame[result.time], "value": data.frame[result.response], "specimen": data.specimens}
     )
     points = pd.concat(
-        rows.loc[result.rows_of[at]].assign(group=name, place=place)
-        for place, (at, name) in enumerate(zip(places, names, strict=True))
+        rows.loc[result.rows_of[at]].assign(group=name) for at, name in zip(places, names, strict=True)
     )
     y = alt.Y("value:Q").scale(zero=False, padding=12).axis(title=data.fields[result.response].header)
     value = alt.Tooltip("value:Q", title=result.response, format=".6~r")
     by_group = series("group", names, result.heading(*result.factors)) if result.factors else {}
-    single = point_chart(thinned(points, "value"), [value], link).mark_point(size=40, xOffset=_dodged(names))
+    single = point_chart(thinned(points, "value"), [value], link).mark_point(size=40)
     layers = [single.encode(_time_axis(result, points["time"].max()), y, **by_group)]
     return figure_of(layers, data.source, thinning_note(len(points)))

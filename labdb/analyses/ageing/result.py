@@ -10,7 +10,6 @@ from labdb.analyses.common.rows_answer import RowsAnswer
 from labdb.core.names import join_header
 from labdb.core.result import Section
 from labdb.core.wording import NO_VALUE, p_value, percent, significant, with_unit
-from labdb.stats.groups import Levels
 
 EXTRAPOLATED = "extrapolated"
 
@@ -30,11 +29,6 @@ class AgeingResult(RowsAnswer):
     @property
     def confidence(self) -> str:
         return percent(1 - self.alpha)
-
-    def name(self, levels: Levels) -> str:
-        """`ozone, water, 60 °C`."""
-        units = self.units
-        return ", ".join(f"{level} {units[name] or ''}".strip() for name, level in levels.items()) or "all"
 
     def duration(self, time: float | None, digits: int = 3) -> str:
         """To so many digits, of a whole number too: an estimate of 1234 h is not known to the hour."""

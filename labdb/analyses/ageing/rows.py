@@ -11,6 +11,7 @@ from labdb.analyses.ageing.options import AgeingOptions
 from labdb.analyses.common import choosing
 from labdb.analyses.common.pooling import POOLED
 from labdb.analyses.common.rows import select_rows
+from labdb.analyses.common.sizes import with_levels
 from labdb.core.checks import Check
 from labdb.core.dataset import BLANK_LEVEL, Dataset, valid_rows
 from labdb.core.errors import InputError, quoted
@@ -70,7 +71,7 @@ def select(table: Table, options: AgeingOptions) -> AgedRows:
         data = averaged(data, [*kept, time, *random_columns(data)])
     # Specimens are often numbered afresh at each time.
     by_time = replace(data, frame=data.frame.astype({time: "category"}))
-    checks = [*data.checks, *independence_checks(by_time), *_pooling_check(pooled)]
+    checks = [*data.checks, *independence_checks(by_time), *_pooling_check(valid, pooled)]
     data = replace(
         data,
         checks=choosing.keeping_found(checks, found),
@@ -112,18 +113,19 @@ def _pooled_exposures(
     if aged.empty:
         return []
     named, groups = {each.name for each in data.fields.values()}, levels_of(aged, factors)
+    unnamed = (each for each in ways if each.name not in named)
     return [
-        each
-        for each in ways
-        if each.name not in named
-        and table.frame.loc[aged.index, each.name].groupby(groups).nunique(dropna=False).max() > 1
+        each for each in unnamed if columns.differs_within(table.frame.loc[aged.index, each.name], groups)
     ]
 
 
-def _pooling_check(pooled: Sequence[Field]) -> Iterator[Check]:
+def _pooling_check(table: Table, pooled: Sequence[Field]) -> Iterator[Check]:
     if pooled:
         message = f"Specimens that differ in {listed(each.label for each in pooled)} are pooled."
-        remedies = (Remedy(f"Make {each.label} a factor", {"factors": [each.name]}) for each in pooled)
+        remedies = (
+            with_levels(Remedy(f"Make {each.label} a factor", {"factors": [each.name]}), table, each)
+            for each in pooled
+        )
         yield Check(POOLED, "warn", message, serious=True, remedies=tuple(remedies))
 
 

@@ -80,7 +80,7 @@ def _lives(result: AgeingResult) -> Iterator[str]:
 def _life(result: AgeingResult, group: AgedGroup, *, is_first: bool = False) -> str:
     whose = f"With {result.name(group.levels)}, it" if result.factors else "It"
     if is_first:
-        whose = f"The first, {result.name(group.levels)},"
+        whose = f"The first ({result.name(group.levels)})"
     limit, interval = (
         percent(result.limit),
         f"({result.confidence} interval {result.interval_of_time(group)})",

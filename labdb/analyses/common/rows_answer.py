@@ -29,6 +29,11 @@ class RowsAnswer(Answer):
         """A group's levels under their factors' headings."""
         return {self.heading(name): level for name, level in levels.items()}
 
+    def name(self, levels: Mapping[str, str]) -> str:
+        """A group by its levels alone: `ozone, water, 60 °C`."""
+        named = (f"{level} {self.units[factor] or ''}".strip() for factor, level in levels.items())
+        return ", ".join(named) or "all"
+
     def by_group(self, groups: Iterable[Any], cells: Iterable[Mapping[str, str]]) -> pd.DataFrame:
         """A table of each group's `levels` and then its cells. A factor may have a cell's heading, such as `n`."""
         levels, numbers = (

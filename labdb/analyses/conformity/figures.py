@@ -54,16 +54,17 @@ def mean_figure(result: ConformityResult, link: Link | None = None) -> Figure | 
             points.loc[rows, "group"] = group_label(levels)
         single = point_chart(thinned(points, "value"), [value], link)
         layers.append(single.mark_point(size=30, strokeWidth=1, yOffset=13).encode(x, y))
-    limits = {"lower": result.lower, "upper": result.upper}
+    limits = ((result.lower, "lower", "right"), (result.upper, "upper", "left"))
     if named := [
-        (at, f"{side} limit {significant(at, 10)}") for side, at in limits.items() if at is not None
+        (at, f"{side} limit {significant(at, 10)}", align) for at, side, align in limits if at is not None
     ]:
-        lines = alt.Chart(pd.DataFrame(named, columns=["value", "name"]))
+        lines = alt.Chart(pd.DataFrame(named, columns=["value", "name", "align"]))
         layers += [
             lines.mark_rule(color=ACCENT, strokeDash=[6, 4], strokeWidth=1.5).encode(x),
-            lines.mark_text(y=0, dy=-4, baseline="bottom", color=ACCENT, fontSize=12).encode(
-                x, text="name:N"
-            ),
+            # Each name runs away from the other limit.
+            lines.mark_text(
+                y=0, dy=-4, align=alt.expr("datum.align"), baseline="bottom", color=ACCENT, fontSize=12
+            ).encode(x, text="name:N"),
             means.mark_text(x="width", dx=6, align="left", color=INK, fontSize=12).encode(
                 y, text="decision:N"
             ),

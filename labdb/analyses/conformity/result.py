@@ -11,7 +11,6 @@ from labdb.analyses.conformity.options import GuardBand
 from labdb.core.names import join_header
 from labdb.core.result import Section
 from labdb.core.wording import NO_VALUE, counted, listed, percent, significant, with_unit
-from labdb.stats.groups import group_name
 
 _MOST_NAMED = 3
 _MANY_DF = 1000
@@ -118,7 +117,7 @@ def _stated(result: ConformityResult, group: JudgedMean) -> str:
 
 
 def _named(result: ConformityResult, group: JudgedMean) -> str:
-    return f"{_stated(result, group)} ({group_name(result.headed(group.levels))})"
+    return f"{_stated(result, group)} ({result.name(group.levels)})"
 
 
 def _of_one(result: ConformityResult) -> str:

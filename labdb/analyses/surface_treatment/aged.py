@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from labdb.analyses.ageing.columns import ageing_times, exposures
+from labdb.analyses.ageing.columns import ageing_times, differs_within, exposures
 from labdb.analyses.common.kinds import known_column
 from labdb.core.checks import Check, next_step
 from labdb.core.fields import Field
@@ -13,14 +13,16 @@ from labdb.stats.mixed.terms import levels_of
 
 def ageing_columns(table: Table, keys: Sequence[Field]) -> list[Field]:
     """The ageing time and conditions, as far as they differ within a series. `keys` tell the series apart."""
-    found: list[Field] = []
-    for time in ageing_times(table)[:1]:
-        times = table.numbers(time)
-        for column in dict.fromkeys([time, *exposures(table, times)]):
-            rows = table.frame if column == time else table.frame[times > 0]
-            known = [each.name for each in (*keys, *found) if each != time]
-            if len(rows) and rows[column.name].groupby(levels_of(rows, known)).nunique().max() > 1:
-                found.append(column)
+    if not (timed := ageing_times(table)):
+        return []
+    time, known = timed[0], [each.name for each in keys]
+    times = table.numbers(time)
+    found = [time] if times.groupby(levels_of(table.frame, known)).nunique().max() > 1 else []
+    aged = table.frame[times > 0]
+    for column in exposures(table, times) if len(aged) else ():
+        if column != time and differs_within(aged[column.name], levels_of(aged, known)):
+            found.append(column)
+            known.append(column.name)
     return found
 
 
