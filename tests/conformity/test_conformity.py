@@ -99,7 +99,7 @@ def test_a_strength_that_is_only_stated_does_not_depend_on_the_formula():
         ({"lower": 18.01}, "undecided"),
         ({"lower": 21.99}, "undecided"),
         ({"lower": 22.01}, "fail"),
-        ({"upper": 22.01}, "pass"),
+        ({"upper": "22010 kPa"}, "pass"),
         ({"upper": 17.99}, "fail"),
         ({"lower": 10, "upper": 21}, "undecided"),
         ({"lower": 10, "upper": 30}, "pass"),

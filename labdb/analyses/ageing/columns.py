@@ -127,11 +127,10 @@ def found_factors(table: Table, response: Field, time: Field) -> list[str]:
     if aged.frame.empty:
         return []
     names = defaults.group_factors(aged, response.name, {}, [time.name, *said_again])
+
+    def is_measured(name: str) -> bool:
+        is_one_setting = name in ways and not differs_within(aged.frame[name], levels_of(aged.frame, []))
+        return is_one_setting or bool(found_levels(aged, table.fields[name]))
+
     # Only the user can say which nominal values a measured temperature or size stands for.
-    everything = levels_of(aged.frame, [])
-    return [
-        name
-        for name in names
-        if not found_levels(aged, table.fields[name])
-        and (name not in ways or differs_within(aged.frame[name], everything))
-    ]
+    return [name for name in names if not is_measured(name)]

@@ -55,7 +55,7 @@ def _compared(result: AgeingResult) -> Iterator[str]:
     elif clear:
         yield f"Of {len(compared)} pairs of groups, {counted(len(clear), 'differs', 'differ')} significantly."
     elif compared:
-        yield "No two groups differ significantly."
+        yield f"Of {len(compared)} pairs of groups, none differs significantly."
 
 
 def _lives(result: AgeingResult) -> Iterator[str]:
@@ -71,10 +71,13 @@ def _lives(result: AgeingResult) -> Iterator[str]:
             yield f"The results give no curve{whose}, and so no time to {limit}."
         return
     reached = [group for group in groups if group.reached]
-    yield f"Within the test, {counted(len(reached), 'group falls', 'groups fall')} to {limit}."
+    falling = counted(len(reached), "group falls", "groups fall") if reached else "no group falls"
+    yield f"Within the test, {falling} to {limit}."
     timed = [group for group in reached or groups if group.time_to_limit is not None or group.reached]
     if timed and all(group.curve for group in timed):
-        yield _life(result, min(timed, key=lambda group: group.time_to_limit or 0), is_first=True)
+        yield _life(
+            result, min(timed, key=lambda group: group.time_to_limit or group.time_low or 0), is_first=True
+        )
 
 
 def _life(result: AgeingResult, group: AgedGroup, *, is_first: bool = False) -> str:
@@ -98,7 +101,7 @@ def _life(result: AgeingResult, group: AgedGroup, *, is_first: bool = False) -> 
             return f"{whose} would fall to {limit} after {time}, which is {EXTRAPOLATED} {interval}."
         return f"{whose} falls to {limit} after {time} {interval}."
     if group.reached:
-        return f"{whose} falls to {limit} too early for these tests to place {interval}."
+        return f"{whose} falls to {limit} too quickly for these tests to place {interval}."
     unreached = f"{whose} has not fallen to {limit} by {result.tested(group.last.time)}"
     if group.time_low is not None and group.time_low < group.last.time:
         return f"{unreached} on its curve, but may have {interval}."

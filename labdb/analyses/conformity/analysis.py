@@ -23,8 +23,8 @@ def conformity(
     response: str,
     factors: Sequence[str] = (),
     *,
-    lower: float | None = None,
-    upper: float | None = None,
+    lower: float | str | None = None,
+    upper: float | str | None = None,
     uncertainty: Mapping[str, str | float] | Sequence[str] | None = None,
     guard_band: GuardBand = "expanded",
     random: Sequence[str] = (),
@@ -40,7 +40,7 @@ def conformity(
         data: A DataFrame, a file, a study, a view such as "lab.lap_shear", or "sql:QUERY".
         response: The result. A unit, as in "failure load [kN]", converts it.
         factors: The conditions whose levels make the groups. With none, all rows are one group.
-        lower: The least mean that conforms, in the response's unit.
+        lower: The least mean that conforms, in the response's unit or with its own, as in "4.5 kN".
         upper: The largest. With neither limit there is a budget, but no decision.
         uncertainty: Standard uncertainties that a group's results share, of the response or of what it is worked
             out from, as in {"failure load": "0.5%", "overlap": "0.1 mm"}. They outrank the equipment register.
@@ -68,8 +68,8 @@ def _run(rows: BudgetRows, options: ConformityOptions) -> ConformityResult:
     result = ConformityResult(
         response=options.response,
         factors=rows.factors,
-        lower=options.lower,
-        upper=options.upper,
+        lower=rows.lower,
+        upper=rows.upper,
         guard_band=options.guard_band,
         coverage_factor=COVERAGE_FACTOR,
         alpha=options.alpha,

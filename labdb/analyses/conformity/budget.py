@@ -64,13 +64,13 @@ def _decision(inside: float, band: float) -> Decision:
     return "pass" if inside > 0 else "fail"
 
 
-def _inside(mean: float, options: ConformityOptions) -> float | None:
+def _inside(mean: float, rows: BudgetRows) -> float | None:
     """How far the mean is inside the nearest limit, or below 0 beyond it."""
     distances = []
-    if options.lower is not None:
-        distances.append(mean - options.lower)
-    if options.upper is not None:
-        distances.append(options.upper - mean)
+    if rows.lower is not None:
+        distances.append(mean - rows.lower)
+    if rows.upper is not None:
+        distances.append(rows.upper - mean)
     return min(distances, default=None)
 
 
@@ -122,11 +122,12 @@ def judged_means(rows: BudgetRows, options: ConformityOptions) -> tuple[JudgedMe
             if texts := pd.Series(given[key][at]).dropna().tolist():
                 parts.append((each.label, listed(texts, most=4), float(effects[key][at])))
         unknown = tuple(lacking.columns[lacking.iloc[at].to_numpy()])
-        judged.append(_judged(own, n, float(means[at]), parts, unknown, options))
+        judged.append(_judged(rows, own, n, float(means[at]), parts, unknown, options))
     return tuple(judged)
 
 
 def _judged(
+    rows: BudgetRows,
     levels: Levels,
     n: int,
     mean: float,
@@ -145,7 +146,7 @@ def _judged(
         )
     margin = combined.margin(options.alpha / 2)
     band = margin if options.guard_band == "student" else combined.expanded
-    inside = _inside(mean, options)
+    inside = _inside(mean, rows)
     decision = None if inside is None else _decision(inside, band)
     return JudgedMean(
         levels=levels,

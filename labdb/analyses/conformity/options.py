@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
-from labdb.core.errors import InputError
 from labdb.core.fields import Limits
 from labdb.core.options import (
     AverageRepeats,
@@ -15,7 +14,6 @@ from labdb.core.options import (
     Random,
     Response,
 )
-from labdb.core.wording import exact
 
 GuardBand = Literal["expanded", "student"]
 _GUARD_BANDS = {"expanded": "The expanded uncertainty, k = 2", "student": "Student's, for few specimens"}
@@ -28,15 +26,9 @@ class ConformityOptions(GroupingOptions):
     response: Response
     factors: Factors = ()
     lower: Annotated[
-        float | None,
-        Option("Lower limit", "The least mean that conforms, in the response's unit.", values_of="response"),
+        str | None, Option("Lower limit", "The least mean that conforms, as in 18 or '4.5 kN'.", "LIMIT")
     ] = None
-    upper: Annotated[
-        float | None,
-        Option(
-            "Upper limit", "The largest mean that conforms, in the response's unit.", values_of="response"
-        ),
-    ] = None
+    upper: Annotated[str | None, Option("Upper limit", "The largest mean that conforms.", "LIMIT")] = None
     uncertainty: Annotated[
         Pairs,
         Option(
@@ -65,10 +57,3 @@ class ConformityOptions(GroupingOptions):
     ] = 0.05
     average_repeats: AverageRepeats = False
     keep_blank: KeepBlank = False
-
-    def __post_init__(self) -> None:
-        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
-            raise InputError(
-                f"The lower limit, {exact(self.lower)}, must be below the upper one, {exact(self.upper)}.",
-                code="crossed limits",
-            )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from labdb.analyses.common.rows import select_rows
+from labdb.analyses.common.specification import read_limits
 from labdb.analyses.conformity.certificates import register_terms
 from labdb.analyses.conformity.inputs import Input, inputs_of
 from labdb.analyses.conformity.options import ConformityOptions
@@ -24,6 +25,8 @@ class BudgetRows:
     data: Dataset
     """Its frame has each term's effects too, under the term's key."""
     factors: tuple[str, ...]
+    lower: float | None
+    upper: float | None
     terms: Mapping[str, Term]
     lacking: pd.DataFrame
     """Under each measured input's label, the rows in which it has no uncertainty."""
@@ -68,6 +71,7 @@ def select(table: Table, options: ConformityOptions) -> BudgetRows:
     return BudgetRows(
         data,
         factors,
+        *read_limits(options.lower, options.upper, result),
         keyed,
         _lacking(list(inputs.values()), list(keyed.values())).loc[data.frame.index],
         {each.name: table.levels(each).loc[data.frame.index] for each in panels},

@@ -61,8 +61,10 @@ def in_stored_terms(saved: SavedAnalysis) -> dict[str, Any]:
         settings["at"] = dict(_setting(table, *each) for each in saved.result["given"].items())
     if saved.method == "equivalence":
         settings |= _of_an_equivalence(table, saved.result)
-    if saved.method in ("control_chart", "capability", "gauge"):
+    if saved.method in ("control_chart", "capability", "gauge", "conformity"):
         settings |= _of_a_quality_analysis(table, settings, saved.result)
+    if "uncertainty" in settings:  # A name may carry the unit of its size, so both stay as they were given.
+        settings["uncertainty"] = [f"{name}={size}" for name, size in settings["uncertainty"].items()]
     return settings
 
 
