@@ -144,7 +144,8 @@ def _figures(database: Database, analysis: Reported) -> list[Block]:
     for title, spec in figures[:_MOST_FIGURES]:
         if analysis.hides_filter:
             spec.pop("title", None)
-        caption = name if saved.method == _PLOT else f"{name}: {analysis.worded(title)}"
+        is_named_already = saved.method == _PLOT or saved.name.startswith(title)
+        caption = name if is_named_already else f"{name}: {analysis.worded(title)}"
         blocks.append(Drawing(caption, figure_svg(_worded_figure(spec, analysis))))
     return blocks
 

@@ -18,6 +18,7 @@ _OF_THE_METHOD = {
     *("alpha", "confidence", "method", "distribution", "log", "ddf", "ss_type", "control", "uncertainty"),
     *("model", "terms", "reduce", "max_order", "interactions", "separate_slopes", "slope", "mean_stress"),
     *("blocks", "random", "covariates", "batch", "paired_by", "average_repeats", "keep_blank", "nominal"),
+    *("scatter", "baseline", "run_length", "nested"),
 }
 
 

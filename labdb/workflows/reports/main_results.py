@@ -12,7 +12,7 @@ from labdb.core.wording import counted, listed, with_unit
 from labdb.reporting.documents.content import Block, Heading, Paragraph
 from labdb.reporting.documents.grids import grids
 from labdb.workflows.reports.grouping import Tests, group_numbers
-from labdb.workflows.reports.statistics import by_group, ran_out
+from labdb.workflows.reports.statistics import RUNOUTS, by_group, ran_out
 
 _MOST_ROWS = 14
 _MOST_ACROSS = 6
@@ -102,7 +102,10 @@ def in_a_table(tests: Tests, analysed: Collection[str]) -> list[Block]:
         return []
     count, header = len(tests.rows_of(names[0])[1]), tests.field(names[0]).header
     if "n" not in rows:  # Lives with run-outs, and readings, have counts of their own.
-        return grids(f"Main results: {header}", rows, keys=count) if len(rows) <= _MOST_ROWS else []
+        note = RUNOUTS if "run-outs" in rows else ""
+        return (
+            grids(f"Main results: {header}", rows, keys=count, note=note) if len(rows) <= _MOST_ROWS else []
+        )
     brief = rows.iloc[:, :count].assign(n=rows["n"], **{header: _mean_and_sd(rows)})
     if len(rows) <= _MOST_ROWS:
         for name in names[1:_MOST_QUANTITIES]:

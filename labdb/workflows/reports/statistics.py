@@ -20,7 +20,7 @@ _MOST_QUANTITIES = 16
 _FEW_GROUPS = 6
 _MOST_OUTCOMES = 6
 _LEGEND = "Valid tests only. SD is the sample standard deviation (n − 1), and CV is SD over the mean."
-_RUNOUTS = (
+RUNOUTS = (
     "A run-out was stopped unbroken, so its life is only known to be longer. Min and max are of "
     "failures. A group with run-outs has no mean here, as any mean would understate its life."
 )
@@ -76,7 +76,7 @@ def _legend(tests: Tests, left_out: list[str]) -> str:
             )
     sentences += _planned_groups(tests.per_test)
     if ran_out(tests.table, "cycles").any():
-        sentences.append(_RUNOUTS)
+        sentences.append(RUNOUTS)
     if left_out:
         sentences.append(
             f"No statistics are given of {listed(tests.field(name).label for name in left_out)}."
