@@ -182,7 +182,9 @@ def _plot(
         key.append("Levels that share a letter do not differ significantly")
     key += thinning_note(0 if result.points is None else len(result.points))
     figure = captioned(layout.placed(layers), key, above=top + 6)
-    return finish(figure.properties(height=HEIGHT), result.data.source)
+    return finish(
+        figure.properties(height=HEIGHT + 2 * _LETTERS_HEIGHT * len(rows_of_letters)), result.data.source
+    )
 
 
 def _mean_layers(

@@ -50,6 +50,8 @@ def for_page(spec: Mapping[str, Any]) -> Spec:
     """With the layout that it carries, and with whole labels. The page gives it its width."""
     layout = kept_layout(spec)
     figure, plots, _ = _arranged(spec, layout)
+    if isinstance(title := figure.get("title"), dict) and not title.get("text"):
+        title["text"] = " "  # Without any text, Vega-Lite would drop the notes under it.
     guides = Guides(figure, layout.relabel)
     for plot in plots:
         own_width = plot.spec.get("width")
