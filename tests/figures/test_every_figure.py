@@ -42,6 +42,11 @@ EXAMPLES = {
     "compare_models": ("simulated_interference_fit.csv", FIT, {}),
     "optimise": ("simulated_interference_fit.csv", (FIT[1], {FIT[0]: "max:30:60"}), {}),
     "conformity": ("simulated_lap_shear.csv", (), LOADS | {"factors": ["joint"], "lower": 5000}),
+    "plot": ("simulated_lap_shear.csv", ("joint", "failure load"), {"panel": "overlap", "style": "box"}),
+    "ageing": ("simulated_ageing.csv", ("failure load",), {"where": {"surface treatment": "degreased"}}),
+    "control_chart": ("simulated_weekly_bonds.csv", ("failure load", "batch"), {}),
+    "capability": ("simulated_rivet_batches.csv", ("failure load", "batch"), {"lower": 4500}),
+    "gauge": ("simulated_gauge.csv", ("gap", "part", "operator"), {}),
     "basis": ("simulated_lap_shear.csv", (), LOADS | {"factors": ["joint"]}),
 }
 ADVICE = re.compile(r"\b(you|your|click|hover|drag|orange|blue|green|red)\b|…", re.IGNORECASE)

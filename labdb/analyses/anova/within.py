@@ -30,7 +30,7 @@ def _letters(result: AnovaResult, groups: Sequence[CellMean], factor: str, other
     if not pairs:
         return None
     differing = {(pair.at[other], frozenset((pair.a, pair.b))) for pair in pairs if pair.significant}
-    found = {}
+    found: dict[tuple[str, str], str] = {}
     for held in dict.fromkeys(group.levels[other] for group in groups):
         means = {group.levels[factor]: group.mean for group in groups if group.levels[other] == held}
         alike = np.array([[(held, frozenset((a, b))) not in differing for b in means] for a in means])

@@ -22,6 +22,7 @@ PIXELS_PER_MM = POINTS_PER_MM * TYPE_SIZE / LEAST_POINTS
 
 _WIDER_MM = (60, 85, 120, 150, 180, 240, 300, 400)
 _TALLER_MM = (40, 60, 80, 110, 150, 200, 280, 400, 600)
+_PAGE_HEIGHT_MM = 280
 _USUAL_MARGINS = 62
 _MOST_DRAWINGS = 7
 # In pixels. So little blank space is not worth drawing the figure again.
@@ -74,12 +75,14 @@ def fitted(spec: Mapping[str, Any], layout: PrintLayout) -> Picture:
 def _roomier(layout: PrintLayout) -> list[PrintLayout]:
     """Those that change one size come first."""
     widths = [each for each in _WIDER_MM if each > (layout.width_mm or DEFAULT_WIDTH_MM)]
+    wider = [replace(layout, width_mm=each) for each in widths]
     if layout.height_mm is None:
-        return [replace(layout, width_mm=each) for each in widths]
+        return wider
     heights = [each for each in _TALLER_MM if each > layout.height_mm]
     return [
         *(replace(layout, height_mm=each) for each in heights),
-        *(replace(layout, width_mm=each, height_mm=_TALLER_MM[-3]) for each in widths),
+        *wider,
+        *(replace(layout, width_mm=each, height_mm=_PAGE_HEIGHT_MM) for each in widths),
     ]
 
 

@@ -16,12 +16,21 @@ def tell_apart(plot: Plot) -> None:
             continue
         if not _alike(plot, colour, "shape", "strokeDash"):
             _add_look(plot, colour)
-        in_legend = [
-            each for each in _alike(plot, colour, "shape", "strokeDash") if each.title == colour.title
-        ]
-        if [each.channel for each in in_legend if each.is_shown] == ["strokeDash"]:
-            for scale in (colour, *in_legend):  # A short sample would not show its dashes.
-                scale.set("legend", symbolType="stroke", symbolSize=500, symbolOpacity=1)
+        _show_dashes(plot, colour)
+
+
+def _show_dashes(plot: Plot, colour: Scale) -> None:
+    """A legend shows dashes on a long sample. Beside shapes it leaves them out, as they would fray the shapes."""
+    shapes, dashes = (
+        [each for each in _alike(plot, colour, channel) if each.is_shown and each.title == colour.title]
+        for channel in ("shape", "strokeDash")
+    )
+    if shapes:
+        for definition in (each for scale in dashes for each in scale.definitions):
+            definition["legend"] = None
+    elif dashes:
+        for scale in (colour, *dashes):
+            scale.set("legend", symbolType="stroke", symbolSize=500, symbolOpacity=1)
 
 
 def _alike(plot: Plot, colour: Scale, *channels: str) -> list[Scale]:

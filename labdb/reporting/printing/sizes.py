@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from labdb.reporting.printing.guides import Guides, NoRoomError, has_legend_beside, thin_ticks, wrap_title
 from labdb.reporting.printing.plots import CONCATS, Plot, Spec, editable, parts_of, plots_of
+from labdb.reporting.theme import HEIGHT
 
 # All in pixels, of which 4.25 make a millimetre.
 _LEAST_WIDTH, _LEAST_HEIGHT = 75, 50
@@ -144,7 +146,7 @@ def _in_blocks(cells: Sequence[Spec], old: int, new: int) -> list[tuple[list[Spe
     rows, blocks = [cells[start : start + old] for start in range(0, len(cells), old)], []
     for first in range(0, old, new):
         for row in (each for each in rows if first < len(each)):
-            axis = next((each["axis"] for each in _y_channels(row[0]) if "axis" in each), {})
+            axis: Spec = next((each["axis"] for each in _y_channels(row[0]) if "axis" in each), {})
             for channel in _y_channels(row[first]):
                 channel["axis"] = editable(axis)
         blocks.append(([cell for row in rows for cell in row[first : first + new]], min(new, old - first)))
@@ -153,7 +155,8 @@ def _in_blocks(cells: Sequence[Spec], old: int, new: int) -> list[tuple[list[Spe
 
 def _height(plot: Plot, guides: Guides, whole: float, stretch: float | None, *, is_alone: bool) -> int:
     """A plot with a row for each level is as tall as its labels need, and any other suits its width."""
-    own, ys = plot.spec.get("height"), plot.scales("y")
+    own: Any = plot.spec.get("height")
+    ys = plot.scales("y")
     if ys and ys[0].has_levels:
         count = len(ys[0].levels())
         least = count * guides.levels_down(ys[0], min(0.4 * whole, 280))
@@ -164,10 +167,10 @@ def _height(plot: Plot, guides: Guides, whole: float, stretch: float | None, *, 
         usual = max(usual, least, _LEAST_HEIGHT)
         least -= 4 * count
     else:
-        own = own if _is_number(own) else 360
-        suiting = min(max(0.7 * plot.spec["width"], 190 if is_alone else 115), 0.8 * max(own, 360))
+        own = own if _is_number(own) else HEIGHT
+        suiting = min(max(0.7 * plot.spec["width"], 190 if is_alone else 115), 0.8 * max(own, HEIGHT))
         least, usual = 0, min(suiting, own if ys else own / 2)
-    height = usual * (stretch or 1)
+    height: float = usual * (stretch or 1)
     if height < max(least, _LEAST_HEIGHT):
         raise NoRoomError("its labels leave no room for the plot")
     return math.floor(height)
