@@ -178,6 +178,13 @@ def test_a_size_too_small_is_refused_with_one_that_fits(count, size):
     assert Drawn(figure, **size | remedy.options).least_points == 8
 
 
+def test_few_labels_of_many_levels_stay_upright():
+    levels = [f"B{at}" for at in range(45)]
+    drawn = Drawn(finish(points(levels, x=alt.X("level:N", sort=None).axis(values=levels[::9]))), width_mm=85)
+    labels = [text for text in drawn.groups("role-axis-label")[0] if "rotate" not in text.get("transform")]
+    assert [label.text for label in labels] == levels[::9]
+
+
 def test_without_a_width_a_figure_gets_what_it_needs():
     drawn = Drawn(finish(points([f"S{at}" for at in range(70)], x="level:N")))
     assert (drawn.width_mm, sum(text.startswith("S") for text in drawn.texts("role-axis-label"))) == (240, 70)

@@ -42,7 +42,7 @@ class Guides:
         """Upright on a few lines if they fit, and otherwise slanted or turned."""
         if not (labels := self.labels(scale)):
             return
-        slot = width / len(labels)
+        slot = width / len(scale.get("axis", "values") or labels)  # A figure may label only some levels.
         lines = [wrapped(label, slot - _GAP / 2) for label in labels]
         scale.unset("axis", "labelAlign", "labelBaseline")
         if longest_word(labels) <= slot - _GAP / 2 and max(map(len, lines)) <= _MOST_UPRIGHT_LINES:
