@@ -99,6 +99,13 @@ def time_with_wider_scatter(rng: np.random.Generator) -> bool:
     return _holds_time(_means(rng, _levelling(_HOURS), 3, np.linspace(0.03, 0.12, 5)), _levelling)
 
 
+def time_with_wider_control(rng: np.random.Generator) -> bool:
+    """It covers where the control scatters by 10 %, and the aged by 4 %."""
+    return _holds_time(
+        _means(rng, _levelling(_HOURS), 3, np.array([0.1, 0.04, 0.04, 0.04, 0.04])), _levelling
+    )
+
+
 def time_of_other_form(rng: np.random.Generator) -> bool:
     """It covers with 6 specimens and a loss as the square root of time, which is not the curve's form."""
     return _holds_time(_means(rng, _diffusing(_HOURS), 6), _diffusing)

@@ -20,6 +20,7 @@ for (name in c("degreased", "ozone")) {
 results <- cells("degreased")
 time <- as.numeric(names(results)); means <- sapply(results, mean); variances <- sapply(results, var)
 weights <- 5 / ((variances + mean(variances / means) * means) / 2)
+weights[1] <- min(weights[1], 5 / variances[1])
 least <- function(ss, starts, lower, upper) {
   fits <- apply(starts, 1, function(start) nlminb(start, ss, lower = lower, upper = upper), simplify = FALSE)
   fits[[which.min(sapply(fits, `[[`, "objective"))]]

@@ -110,3 +110,16 @@ def test_the_page_has_a_box_for_each_input_and_reopens_a_saved_budget(job, open_
     boxes["width [mm]"].set_value("0.25").run()
     # Its own scatter, and then the three inputs.
     assert f"± {2 * np.linalg.norm([0.4, 0.2, 0.204, 0.204]):.1f}" in page.info[0].value.replace("\\", "")
+
+
+def test_each_instrument_counts_for_what_it_measured(job, write):
+    bars = """\
+    specimen,machine,extensometer,instrument,test date,proof strength [MPa],elongation [%]
+    T1,UTM-2,LC-7,LC-7,2026-05-04,390,19
+    T2,UTM-2,LC-7,LC-7,2026-05-04,410,21
+    """
+    job.import_file(write(bars, "bars.csv"), "bars")
+    for response, expected in (("proof strength", 400 * 0.005), ("elongation", 20 * 0.001)):
+        result = labdb.conformity("bars", response)
+        assert [line.contribution for line in result.groups[0].budget[1:]] == pytest.approx([expected])
+        assert any("'LC-7' is not used" in each.message for each in result.checks)

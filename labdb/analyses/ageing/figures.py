@@ -1,5 +1,6 @@
 """Retention against the ageing time with its curves, and the single results."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import altair as alt
@@ -34,12 +35,11 @@ def result_figures(result: AgeingResult, link: Link | None = None) -> dict[str, 
     return {f"Results{part}": _results(result, own, link) for part, own in _parts(result)}
 
 
-def _parts(result: AgeingResult) -> Iterator[tuple[str, range]]:
-    """The groups by eights, as no more can be told apart, each with the end of its title."""
+def _parts(result: AgeingResult) -> Iterator[tuple[str, list[int]]]:
+    """The groups in even parts of at most eight, as no more can be told apart, each with the end of its title."""
     count = len(result.groups)
-    for first in range(0, count, len(SHAPES)):
-        own = range(first, min(first + len(SHAPES), count))
-        yield f", groups {own[0] + 1} to {own[-1] + 1}" if len(own) < count else "", own
+    for own in np.array_split(np.arange(count), math.ceil(count / len(SHAPES))):
+        yield f", groups {own[0] + 1} to {own[-1] + 1}" if len(own) < count else "", own.tolist()
 
 
 def _time_axis(result: AgeingResult, end: float) -> alt.X:

@@ -124,4 +124,6 @@ class CellMeans:
         ss = np.nan_to_num(np.diag(covariance)) * counts * df
         pooled = np.sum(ss / sizes) / df.sum() * sizes
         variances = (ss + _BORROWED_DF * pooled) / (df + _BORROWED_DF)
+        # Every retention rests on the control, so it is never taken as surer than its own scatter says.
+        variances[0] = max(variances[0], ss[0] / max(df[0], 1))
         return np.diag(variances / counts), min(df.sum(), df.mean() + _BORROWED_DF)
