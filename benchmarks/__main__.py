@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import cache
 
-from benchmarks import analyses, crowd, edits, imports, mixed, pages, search
+from benchmarks import analyses, answers, crowd, edits, imports, mixed, pages, search
 from benchmarks.bench import Bench, scratch_bench
 from benchmarks.growth import GROWTH
 from benchmarks.large_lab import large_lab
@@ -27,6 +27,8 @@ _ALONE = {
     "panels": mixed.beside_r,
     "many-panels": mixed.many_panels,
     "priam": analyses.priam,
+    "samples": answers.samples,
+    "report": answers.report,
     "search": search.among_a_million,
     "help": analyses.help_text,
 }
