@@ -17,8 +17,9 @@ from labdb.core.places import Area, column_letter
 from labdb.core.remedies import Remedy
 from labdb.readers.column_names import name_of
 from labdb.readers.grid import Grid, NoTableError
-from labdb.readers.headers import VALUE, Heading, code_pattern, find_heading
+from labdb.readers.headers import Heading, find_heading
 from labdb.readers.numbers import matches
+from labdb.readers.sample_rows import VALUE, code_pattern
 from labdb.readers.summary_labels import CLEAR_LABEL
 
 QUESTION, APART, TOGETHER = "beside", "apart", "together"
