@@ -1,0 +1,57 @@
+"""Rows that would be general tests, but may be a list of specimens or the points of a curve."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from labdb.catalogue import (
+    SPECIMEN_COLUMNS,
+    SPECIMENS,
+)
+from labdb.core.curve import Channel
+from labdb.core.errors import Problem, quoted
+from labdb.core.remedies import Remedy
+from labdb.core.wording import listed
+from labdb.readers.dialect import FEW_POINTS
+from labdb.readers.machines.axes import fine_axis, follows_a_loading
+from labdb.readers.machines.channels import with_quantities
+from labdb.readers.targets import Target
+from labdb.workflows.importing.values import Batch
+
+_OF_A_JOINT = {"joint", "overlap_mm", "adhesive", "rivets"}
+
+
+def warn_if_a_list(batch: Batch, targets: Sequence[Target]) -> None:
+    """Beside a joint's overlap or adhesive, an unknown column of numbers may be a setting and not a result."""
+    fields = {target.field.name for target in targets if not target.scope}
+    new = [quoted(target.column.header) for target in targets if target.is_new and target.field.is_numeric]
+    if new and "specimen" in fields and fields & _OF_A_JOINT and fields <= SPECIMEN_COLUMNS.keys():
+        message = f"Each row is stored as a test, with {listed(new)} among its results."
+        answer = Remedy("Store only specimens, whose results come later", {"kind": SPECIMENS})
+        batch.findings.warnings.append(
+            Problem(message, file=batch.place, code="like a list", answers=(answer,))
+        )
+
+
+def ask_if_a_curve(batch: Batch, targets: Sequence[Target]) -> None:
+    """A column of remarks, or units in the cells, make a table of a bare curve."""
+    channels = [
+        Channel(each.column.title, each.column.unit, batch.frame[each.cell].to_numpy(float, na_value=np.nan))
+        for each in targets
+        if each.field.is_numeric and each.cell in batch.frame
+    ]
+    measured = with_quantities(channels)
+    as_curve = Remedy("Read the rows as the points of one test", {"read_as": "curve"})
+    if follows_a_loading(measured):
+        message = "A load and a deformation move on from row to row, as in a curve."
+        answers = (as_curve, Remedy("Each row is a test", {"layout": {FEW_POINTS: "no"}}))
+        batch.findings.problems.append(
+            Problem(message, file=batch.place, code="like a curve", answers=answers)
+        )
+    elif len(channels) > 1 and (axis := fine_axis(measured)):
+        message = (
+            f"Each row is stored as a test, though {quoted(axis.name)} moves on in fine steps, as in a curve."
+        )
+        batch.findings.warnings.append(
+            Problem(message, file=batch.place, code="like a curve", answers=(as_curve,))
+        )
