@@ -28,7 +28,6 @@ MAY_BE_SUMMARY = "may be summary"
 _MOST_SUMMARIES = 2000
 _MOST_REMARKS = 20
 _MOST_TRIES = 4
-_FAR = 10
 _ANNOUNCES = re.compile(
     r"(?i)(averages?|means?|mean values|summary|statistics|mittelwerte|średnie|moyennes):?"
 )
@@ -177,12 +176,12 @@ class _Body:
         } or self._unlabelled_summary()
 
     def workings(self, summaries: Collection[int]) -> list[int]:
-        """Values under the table and apart from it, such as an area, a fitted slope or the points for a chart."""
+        """Values under the table and apart from it, such as the groups' means or the points for a chart."""
         rows = np.setdiff1d(np.arange(max(self.end - _MOST_REMARKS, 1), self.end), list(summaries))
         for start in rows[self.rows[rows] > self.rows[rows - 1] + 1].tolist():
             data, below = np.setdiff1d(np.arange(start), list(summaries)), rows[rows >= start].tolist()
             is_announced = _ANNOUNCES.fullmatch("".join(self.cells(start))) and len(below) > 1
-            are_no_tests = all(self._lacks_name(row, data) or self._is_working(row, data) for row in below)
+            are_no_tests = all(self._lacks_name(row, data) for row in below)
             if len(data) > 2 and (is_announced or are_no_tests):
                 return list(below)
         return []
@@ -194,22 +193,6 @@ class _Body:
         are_named = (names.cells.iloc[data] != "").all() and not decimals.is_numeric(names)
         is_bare = not (names.cells.iat[row] or any(each[row] for each in self.is_word))
         return bool(are_named and has_numbers and is_bare)
-
-    def _is_working(self, row: int, data: NDArray[np.int64]) -> bool:
-        """Its name is no code like those above, and its cells do not fill the columns of numbers as a test's do."""
-        at, name = next(((at, cell) for at, cell in enumerate(self.cells(row)) if cell), (0, ""))
-        numeric = [each for each, is_number in enumerate(self.is_number) if is_number[data].all()]
-        if not self.is_word[at][row] or not any(each[row] for each in self.is_number):
-            return False
-        codes = self.columns[at].cells.iloc[data]
-        if at in numeric and not re.match(r"[\d<>≥]", name):
-            return at > 0 or self._is_out_of_line(row, data, numeric[1:])
-        is_unlike = codes.str.contains(r"\d").all() and not re.search(r"\d", name)
-        return bool(is_unlike) and self._is_out_of_line(row, data, numeric)
-
-    def _is_out_of_line(self, row: int, data: NDArray[np.int64], numeric: list[int]) -> bool:
-        sizes = (np.abs(np.fmin(*self.numbers[at])) for at in numeric)
-        return not all(each[data].min() / _FAR <= each[row] <= each[data].max() * _FAR for each in sizes)
 
     def is_doubtful(self, label: _Label) -> bool:
         """Whether a row looks like a summary by its label and place alone."""

@@ -40,6 +40,15 @@ def likely_header(grid: Grid, rows: list[Row], place: str) -> int:
         named = [
             row for row in rows[:first_data] if len(row.words) > 1 and not (row.values or row.is_remark)
         ][-1:]
+        # Or it may be a field's name and two years.
+        corner = name_of(rows[0].cells[0])
+        if (
+            not named
+            and corner
+            and len(corner.title) > 1
+            and meaning(corner.header, corner.title, corner.unit)
+        ):
+            named = rows[:1]
         problem = Problem(
             "No row names the columns.",
             "Add a row of names above the data.",

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
+
 from labdb.catalogue import (
     GENERAL,
     LATER_COLUMNS,
@@ -26,6 +28,7 @@ from labdb.core.names import match_key, sql_name
 from labdb.core.remedies import Remedy
 from labdb.core.wording import listed
 from labdb.readers.columns import Parsed, RawColumn, is_about_dialect
+from labdb.readers.layouts.reshaping import numbers_of
 from labdb.readers.raw import RawTable
 from labdb.readers.table_kinds import mode_column, runout_column
 
@@ -99,15 +102,23 @@ def in_unit(header: str, unit: str) -> Remedy:
     return Remedy(f"Read {quoted(header)} in {unit}", {"units": {header: unit}})
 
 
-def in_likely_units(header: str, stored_unit: str) -> list[Remedy]:
-    """An answer for each unit that a column without one is likely to be in."""
-    return [in_unit(header, unit) for unit in (stored_unit, *_AS_COMMON.get(stored_unit, ()))]
+def _in_likely_units(column: RawColumn, field: Field, stored_unit: str) -> list[Remedy]:
+    """An answer for each unit that a column without one may be in. Those that give usual values come first."""
+    numbers = numbers_of(column)[~column.by_row(column.quantities.is_ambiguous)]
+    low, high = field.plausible or (-np.inf, np.inf)
+
+    def count_unusual(unit: str) -> int:
+        values = units.convert(numbers, unit, stored_unit)
+        return int(np.sum((values < low) | (values > high)))
+
+    likely = sorted((stored_unit, *_AS_COMMON.get(stored_unit, ())), key=count_unusual)
+    return [in_unit(column.header, unit) for unit in likely]
 
 
 def _unit_answers(column: RawColumn, field: Field) -> list[Remedy]:
     """Giving a unit converts nothing, so it is offered only where it cannot make a number wrong."""
     if not column.unit:
-        return in_likely_units(column.header, field.unit) if field.unit else []
+        return _in_likely_units(column, field, field.unit) if field.unit else []
     as_force = re.sub(r"^(k?g)\b", r"\1f", column.unit)  # A load in kg was weighed.
     return [in_unit(column.header, as_force)] if units.convertible(as_force, field.unit) else []
 
@@ -348,6 +359,7 @@ class Assigner:
                 if column.unit
                 else "It has no unit, so it cannot be converted"
             )
+            in_units = _unit_answers(column, field)
             self._refuse(
                 column,
                 f"{fault} to the {field.label} in {field.unit or 'plain numbers'}.",
@@ -355,7 +367,8 @@ class Assigner:
                 if column.unit
                 else "Write the unit in the header.",
                 "unit does not fit",
-                [*_unit_answers(column, field), *apart],
+                # A test needs its result, but a setting can do without a unit that nobody stated.
+                [*in_units, *apart] if column.unit or field.role == "result" else [*apart, *in_units],
             )
         self._targets[column.header] = target
 

@@ -8,7 +8,7 @@ from labdb.readers.sample_rows import Row, numeric_below, rows_below
 
 _SYMBOL = re.compile(r"\S{1,2}(?: ?± ?\S{1,2})?")
 BRACKETED = re.compile(r"\[.*\]|\(.*\)")
-_UNIT_LABEL = re.compile(
+UNIT_LABEL = re.compile(
     r"[-–—]+|(?:units?|jedn(?:ostk[ai]|\.)?|einheit(?:en)?|unités?|n[or]\.):?", re.IGNORECASE
 )
 
@@ -37,7 +37,7 @@ def units_row(rows: list[Row], header: int) -> list[str | None] | None:
     cells = {at: row.cells[at] for at in row.filled if row.cells[at] != names[at]}
     if not cells:
         return None
-    cells = {at: cell for at, cell in cells.items() if not _UNIT_LABEL.fullmatch(cell)}
+    cells = {at: cell for at, cell in cells.items() if not UNIT_LABEL.fullmatch(cell)}
     numbers = {at for at in row.values & cells.keys() if cells[at] != "1"}
     if any(re.fullmatch(r"max\.?|mean", cell, re.IGNORECASE) for cell in cells.values()):
         return None  # Then `min` is not minutes.

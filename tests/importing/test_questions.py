@@ -71,7 +71,7 @@ QUESTIONS = [
         "specimen,overlap [mm],failure load\nA,12,5\n",
         {},
         "unit does not fit",
-        [{"units": {"failure load": "N"}}, {"units": {"failure load": "kN"}}, as_variable("failure load")],
+        [{"units": {"failure load": "kN"}}, {"units": {"failure load": "N"}}, as_variable("failure load")],
     ),
     (
         "specimen,failure load [N],failure load [kN]\nA,5000,5\n",

@@ -28,6 +28,7 @@ from labdb.readers.layouts import (
     indents,
     liquids,
     logs,
+    loose_cells,
     midway,
     missing,
     mixed_kinds,
@@ -39,9 +40,12 @@ from labdb.readers.layouts import (
     several,
     sides,
     slips,
+    stray_rows,
     summary_cells,
     times,
+    touching,
     turned,
+    unit_columns,
     unused_rows,
     written_once,
 )
@@ -60,6 +64,7 @@ def _of_a_block(answers: Mapping[str, str]) -> Layouts:
     return {
         "hidden-columns": hidden.propose_columns,
         "box": summary_cells.propose_box,
+        "loose": loose_cells.propose,
         "summaries": summary_cells.propose_rows,
         "unused": unused_rows.propose,
         "continued": continued.propose,
@@ -69,6 +74,8 @@ def _of_a_block(answers: Mapping[str, str]) -> Layouts:
         "blanks": written_once.propose,
         "hidden": hidden.propose_rows,
         "struck": hidden.propose_struck,
+        "strays": stray_rows.propose,
+        "units": unit_columns.propose,
         "groups": groups.propose,
         "across": partial(across.propose, answers=answers),
         "details": details.propose,
@@ -88,6 +95,7 @@ _OF_ITS_VALUES: ColumnLayouts = {
     "plus-minus": plus_minus.propose,
     "dates": slips.propose_dates,
     "percent": slips.propose_percent,
+    "thousands": slips.propose_thousands,
     "missing": missing.propose_code,
 }
 # These see the tables of a sheet that have one header as one.
@@ -117,6 +125,7 @@ _OTHER_QUESTIONS = (
     blocks.QUESTION,
     faults.QUESTION,
     copies.QUESTION,
+    touching.QUESTION,
     several.SHEETS,
     several.OTHERS,
     across.QUANTITY,
@@ -163,7 +172,11 @@ def arrange(found: Sequence[RawTable], dialect: Dialect, *, to_store: bool = Fal
     ]
     if not (found := [table for table in found if not table.counter]):
         return of_cycles
-    tables = several.joined_blocks([_arranged(table, first, answers) for table in found])
+    tables = [_arranged(table, first, answers) for table in found]
+    if not (dialect.range or dialect.columns):  # Where the user says where a table is, there is one.
+        again = partial(_arranged, layouts=first, answers=answers)
+        tables = [part for table in tables for part in touching.parted(table, answers, again)]
+    tables = several.joined_blocks(tables)
     tables = several.without_helpers([_arranged(table, then, answers) for table in tables], answers)
     numbers = Counter[str | None]()
     result = []

@@ -251,7 +251,9 @@ def _run_on(table: RawTable, numeric: list[RawColumn]) -> _Sets:
     sets: dict[Name, dict[str, RawColumn]] = {}
     columns: dict[str, RawColumn] = {}
     for column in table.columns:
-        is_full = column in numeric and is_filled(column).mean() > 0.5
+        # Only some specimens may have had a further reading.
+        is_further = len(columns) > 1 and column in numeric and _are_alike([columns["1"], column])
+        is_full = column in numeric and (is_further or is_filled(column).mean() > 0.5)
         if column.path or not is_full:
             columns = {}
         if is_full and (column.path or columns):

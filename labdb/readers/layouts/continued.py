@@ -1,4 +1,4 @@
-"""One test on several rows, as when it was stopped and went on: its code and its result are merged down them."""
+"""One test on several rows, as when it was stopped and went on, or was begun again: its code is merged down them."""
 
 import numpy as np
 
@@ -24,13 +24,21 @@ def propose(table: RawTable) -> Proposal | None:
     if not (codes and results):
         return None
     further = np.all([_are_merged_up(table, each) for each in (codes, *results)], axis=0)
-    if not (rows := table.rows[further].tolist()):
+    again = _are_merged_up(table, codes) & ~further
+    # A specimen breaks once. Where most codes have several results, they name series.
+    if not (kind.is_destructive or kind.name == "fatigue") or 4 * again.sum() > codes.cells.nunique():
+        again[:] = False
+    if not (rows := table.rows[further | again].tolist()):
         return None
-    seen = (
-        f"The code and the result of the row above are merged into {plural('row', len(rows))} {listed(rows)}."
-    )
-    reading = Reading("That is one test: read only its first row", lambda: only_rows(table, ~further))
-    return Proposal(seen, {"skip": reading}, "Each row is a test", row=rows[0])
+    first = Reading("That is one test: read only its first row", lambda: only_rows(table, ~(further | again)))
+    readings = {"skip": first}
+    if again.any():
+        is_last = ~further
+        is_last[~further] = ~np.append(again[~further][1:], False)
+        last = Reading("That is one test: read only its last result", lambda: only_rows(table, is_last))
+        readings = {"last": last, **readings}
+    seen = f"The code of the row above is merged into {plural('row', len(rows))} {listed(rows)}."
+    return Proposal(seen, readings, "Each row is a test", row=rows[0])
 
 
 def _are_merged_up(table: RawTable, column: RawColumn) -> Mask:

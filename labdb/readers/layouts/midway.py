@@ -3,18 +3,15 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from labdb.catalogue.vocabulary import other_hardness_scale
 from labdb.core import units
-from labdb.core.arrays import Mask
 from labdb.core.errors import quoted
-from labdb.core.wording import exact
 from labdb.readers import decimals
 from labdb.readers.column_names import Name, name_of
 from labdb.readers.columns import RawColumn
 from labdb.readers.layouts.proposal import Proposal, Reading
-from labdb.readers.layouts.reshaping import emptied, name_for, only_rows, renamed, with_columns
+from labdb.readers.layouts.reshaping import converted, emptied, name_for, only_rows, renamed, with_columns
 from labdb.readers.raw import RawTable
 
 _MOST_NAMES = 20
@@ -58,7 +55,7 @@ def _changed(table: RawTable, changes: dict[RawColumn, dict[int, Name]]) -> RawT
             if name.header == column.header:
                 continue
             if _is_other_unit(column, name):
-                own = _converted(table, own, under, name.unit)
+                own = converted(table, own, under, name.unit)
             else:
                 moved = next((each for each in table.columns if each.header == name.header), None)
                 moved = moved or renamed(emptied(column, np.ones_like(under)), name)
@@ -66,16 +63,6 @@ def _changed(table: RawTable, changes: dict[RawColumn, dict[int, Name]]) -> RawT
                 own = emptied(own, under)
         table = with_columns(table, [own])
     return only_rows(table, ~table.rows.isin([row for names in changes.values() for row in names]))
-
-
-def _converted(table: RawTable, column: RawColumn, rows: Mask, unit: str | None) -> RawColumn:
-    """A cell whose number is in doubt gets the unit after it, so that it cannot pass for one in the column's."""
-    numbers = units.convert(table.parse(column, "number").values.to_numpy(float), unit, column.unit)
-    is_read = rows & np.isfinite(numbers) & ~column.by_row(column.is_more_than_number)
-    is_doubtful = rows & np.isnan(numbers) & column.by_row(column.quantities.is_number)
-    cells = column.cells.mask(is_read, pd.Series(list(map(exact, numbers.tolist())), table.rows, "str"))
-    cells = cells.mask(is_doubtful, cells + f" {unit}")
-    return replace(column, cells=cells, stored_as_number=column.is_stored_as_number | is_read)
 
 
 def _is_other_unit(column: RawColumn, name: Name) -> bool:

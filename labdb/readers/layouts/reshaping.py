@@ -64,6 +64,10 @@ def is_filled(column: RawColumn) -> Mask:
     return np.asarray(column.cells != "")
 
 
+def are_numbers(column: RawColumn) -> Mask:
+    return column.by_row(column.quantities.is_number)
+
+
 def numbers_of(column: RawColumn) -> Floats:
     """For each row. Good enough to compare sizes, since the decimal mark is not settled yet."""
     return column.by_row(np.fmin(column.quantities.point, column.quantities.comma))
@@ -138,6 +142,16 @@ def with_numbers(table: RawTable, column: RawColumn, rows: Mask, numbers: Floats
     )
 
 
+def converted(table: RawTable, column: RawColumn, rows: Mask, unit: str | None) -> RawColumn:
+    """A cell whose number is in doubt gets the unit after it, so that it cannot pass for one in the column's."""
+    numbers = units.convert(table.parse(column, "number").values.to_numpy(float), unit, column.unit)
+    is_read = rows & np.isfinite(numbers) & ~column.by_row(column.is_more_than_number)
+    is_doubtful = rows & np.isnan(numbers) & column.by_row(column.quantities.is_number)
+    cells = column.cells.mask(is_read, pd.Series(list(map(exact, numbers.tolist())), table.rows, "str"))
+    cells = cells.mask(is_doubtful, cells + f" {unit}")
+    return replace(column, cells=cells, stored_as_number=column.is_stored_as_number | is_read)
+
+
 def emptied(column: RawColumn, rows: Mask) -> RawColumn:
     return replace(column, cells=column.cells.mask(rows, ""))
 
@@ -152,6 +166,12 @@ def at_first(proposal: Proposal, column: RawColumn, rows: Mask) -> Proposal:
 
 def only_rows(table: RawTable, rows: Mask) -> RawTable:
     return replace(table, columns=tuple(column.only(rows) for column in table.columns), rows=table.rows[rows])
+
+
+def only_columns(table: RawTable, columns: Sequence[RawColumn]) -> RawTable:
+    """Without the rows in which the sheet has nothing in these columns."""
+    rows = np.any([is_filled(each) for each in columns if each.position is not None], axis=0)
+    return only_rows(replace(table, columns=tuple(columns)), rows)
 
 
 def _cells_under(column: RawColumn, unit: str | None) -> "pd.Series[str]":

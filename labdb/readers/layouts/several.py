@@ -23,6 +23,7 @@ from labdb.readers.layouts.proposal import Proposal, Reading, settle
 from labdb.readers.layouts.reshaping import (
     column_for,
     is_filled,
+    is_outcome,
     name_for,
     new_column,
     stacked,
@@ -226,6 +227,13 @@ def without_helpers(tables: Sequence[RawTable], answers: Mapping[str, str]) -> l
         # They come last, so that the tables of tests have the same numbers with them as without.
         return [*kept, *(table for table in tables if table not in kept)]
     skip = Remedy("Skip such tables", {"layout": {OTHERS: "skip"}})
+    # A long table with the same result holds tests, though it lacks what tells their kind.
+    results = {column.header for each in main for column in each.columns if is_outcome(column)}
+    doubtful = (each for each in others if each not in kept and not _may_repeat(each))
+    are_tests = any(
+        results & set(each.written_headers) and 2 * len(each.rows) > len(main[0].rows) for each in doubtful
+    )
+    ways = (READ_OTHERS, skip) if are_tests else (skip, READ_OTHERS)
     notes, problems = [], []
     for table in (each for each in tables if each not in kept):
         # The first table also carries what is said of the whole file.
@@ -243,11 +251,7 @@ def without_helpers(tables: Sequence[RawTable], answers: Mapping[str, str]) -> l
                 if table in means or has_results(table)
                 else "holds no results that labdb knows"
             )
-            problems.append(
-                Problem(
-                    f"{what} {doubt}.", file=table.place, code="layout others", answers=(skip, READ_OTHERS)
-                )
-            )
+            problems.append(Problem(f"{what} {doubt}.", file=table.place, code="layout others", answers=ways))
     return [kept[0].told(notes, problems), *kept[1:]]
 
 

@@ -1,4 +1,4 @@
-"""A number that a spreadsheet shows otherwise than its neighbours: as a fraction among percentages, or as a date."""
+"""A number that is written otherwise than its neighbours: as a fraction, in kN among N, or as a date."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -11,8 +11,18 @@ from labdb.core.wording import exact
 from labdb.readers import decimals
 from labdb.readers.columns import RawColumn
 from labdb.readers.layouts.proposal import Proposal, Reading
-from labdb.readers.layouts.reshaping import at_first, emptied, numbers_of, with_columns, with_numbers
+from labdb.readers.layouts.reshaping import (
+    at_first,
+    converted,
+    emptied,
+    is_outcome,
+    numbers_of,
+    with_columns,
+    with_numbers,
+)
 from labdb.readers.raw import RawTable
+
+_A_THOUSANDFOLD = (200, 3000)
 
 
 def propose_percent(table: RawTable, column: RawColumn) -> Proposal | None:
@@ -36,6 +46,25 @@ def propose_percent(table: RawTable, column: RawColumn) -> Proposal | None:
     }
     seen = "This is far smaller than the percentages beside it, and has no % sign."
     return at_first(Proposal(seen, readings, None), column, rows)
+
+
+def propose_thousands(table: RawTable, column: RawColumn) -> Proposal | None:
+    """4.51 among failure loads of about 4200 N was read off in kN."""
+    if column.unit not in ("N", "kN") or not is_outcome(column):
+        return None
+    numbers = np.where(column.by_row(column.quantities.is_ambiguous), np.nan, numbers_of(column))
+    sizes = np.unique(numbers[numbers > 0])
+    if (
+        len(sizes) < 2
+        or not _A_THOUSANDFOLD[0] < (steps := sizes[1:] / sizes[:-1]).max() < _A_THOUSANDFOLD[1]
+    ):
+        return None
+    small = sizes[steps.argmax()]
+    rows, unit = ((numbers > 0) & (numbers <= small), "kN") if column.unit == "N" else (numbers > small, "N")
+    label = f"Such values are in {unit}"
+    reading = Reading(label, lambda: with_columns(table, [converted(table, column, rows, unit)]))
+    seen = f"This is about a thousand times {'smaller' if unit == 'kN' else 'greater'} than other loads in its column."
+    return at_first(Proposal(seen, {unit: reading}, f"They are all in {column.unit}"), column, rows)
 
 
 def propose_dates(table: RawTable, column: RawColumn) -> Proposal | None:

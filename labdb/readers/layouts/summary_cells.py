@@ -12,7 +12,7 @@ from labdb.core.wording import listed
 from labdb.readers.columns import RawColumn
 from labdb.readers.footers import MAY_BE_SUMMARY
 from labdb.readers.layouts.proposal import Proposal, Reading
-from labdb.readers.layouts.reshaping import is_filled, numbers_of, only_rows, without_columns
+from labdb.readers.layouts.reshaping import is_filled, numbers_of, only_columns, only_rows
 from labdb.readers.layouts.summaries import is_statistic
 from labdb.readers.raw import RawTable
 from labdb.readers.summary_labels import DEVIATION, MEAN
@@ -49,7 +49,7 @@ def propose_box(table: RawTable) -> Proposal | None:
             continue
         is_sure = _sums_up(labels, box[1], tests)
         if is_sure or (len(named) > 1 and not is_labelled.all()):
-            reading = Reading("Set it aside", partial(_without, table, box))
+            reading = Reading("Set it aside", partial(only_columns, table, tests))
             seen = f"A box with {listed(map(quoted, named), most=3)} stands beside the table, and seems to sum it up."
             return Proposal(seen, {"skip": reading}, "Its columns belong to the tests", is_sure)
     return None
@@ -68,9 +68,3 @@ def _sums_up(labels: RawColumn, values: RawColumn, tests: Sequence[RawColumn]) -
         for numbers in results
         if len(np.unique(numbers)) > 1 and not np.array_equal(numbers, np.arange(len(numbers)) + 1)
     )
-
-
-def _without(table: RawTable, box: Sequence[RawColumn]) -> RawTable:
-    """The box may be longer than the table."""
-    table = without_columns(table, box)
-    return only_rows(table, np.any([is_filled(each) for each in table.columns], axis=0))

@@ -47,6 +47,8 @@ def propose(table: RawTable) -> Proposal | None:
         name for name in names if len(name.title) > 1 and (units.is_known(name.unit or "") or field_of(name))
     ]
     are_unlike = len({name.unit or name_for(name) for name in named}) > 1
+    # Three lengths have one unit, but a series has none in brackets.
+    are_unlike |= sum(name.header[-1] in ")]" and units.is_known(name.unit or "") for name in named) > 1
     is_upright = any(each.unit or is_outcome(each) for each in tests)
     if is_upright or not are_unlike or 2 * len(named) <= len(names):
         return None

@@ -15,7 +15,7 @@ from labdb.readers.raw import RawTable
 
 
 def propose(table: RawTable) -> Proposal | None:
-    is_unused = _hold_nothing(table) | _lack_input(table) | _hold_a_stray_number(table)
+    is_unused = _hold_nothing(table) | _lack_input(table)
     if not is_unused.any() or is_unused.all():
         return None
     reading = Reading("Set them aside", lambda: only_rows(table, ~is_unused))
@@ -35,15 +35,6 @@ def _hold_nothing(table: RawTable) -> Mask:
     # In a plan that is coded with signs, a dash is a level.
     dashes = [is_filled(each) & decimals.is_numeric(each) for each in table.columns]
     return np.asarray(is_empty & np.any(dashes, axis=0))
-
-
-def _hold_a_stray_number(table: RawTable) -> Mask:
-    """Just one, in a column with no header, beside several columns of numbers that have one."""
-    strays = [each for each in table.columns if not each.path and each.position is not None]
-    if not strays or sum(decimals.is_numeric(each) for each in table.columns if each.path) < 2:
-        return np.zeros(len(table.rows), bool)
-    is_alone = np.sum([is_filled(each) for each in table.columns], axis=0) == 1
-    return np.asarray(is_alone & np.any([np.isfinite(numbers_of(each)) for each in strays], axis=0))
 
 
 def _lack_input(table: RawTable) -> Mask:

@@ -4,13 +4,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 
-from labdb.catalogue.vocabulary import CYCLE_COUNT, names_specimen
+from labdb.catalogue.vocabulary import CYCLE_COUNT, RESULT, names_specimen
 from labdb.core.errors import InputError, Problem
 from labdb.core.places import Area
 from labdb.core.remedies import Remedy
 from labdb.core.wording import listed
 from labdb.readers.dialect import FEW_POINTS
-from labdb.readers.machines.axes import FEWEST_BARE_POINTS, are_signals, fine_axis, has_load, is_smooth
+from labdb.readers.machines.axes import (
+    FEWEST_BARE_POINTS,
+    are_signals,
+    fine_axis,
+    has_load,
+    has_running_clock,
+    is_smooth,
+)
 from labdb.readers.machines.blocks import MANY_ROWS
 from labdb.readers.machines.cells import is_text
 from labdb.readers.machines.headings import count_channels
@@ -79,7 +86,9 @@ def _has_numbers(rows: list[list[str]], column: int) -> bool:
 
 def _is_curve(recording: Recording) -> bool:
     channels = recording.channels
-    if (axis := fine_axis(channels)) is None:
+    # A sorted table of results moves on in fine steps too.
+    has_results = sum(RESULT.occur_in(each.name) for each in channels) > 1
+    if (axis := fine_axis(channels)) is None or (has_results and not has_running_clock(channels)):
         return False
     if has_load(channels):
         return any(is_smooth(each.values) for each in channels if each.quantity in ("force", "stress"))

@@ -27,6 +27,8 @@ from labdb.workflows.importing.opening import TableFile
 
 # A range or a value for every row is true of one file only.
 _OF_SUCH_FILES = ("layout", "missing")
+# The next file's faulty cells, copies and stray numbers are others, which nobody has seen yet.
+_OF_ONE_FILE = (faults.QUESTION, copies.QUESTION, LEFT_OUT, "loose", "strays", "thousands")
 
 
 @dataclass(frozen=True)
@@ -72,9 +74,9 @@ def tables_as_before(job: Job, opened: TableFile) -> list[RawTable]:
     if not remembered or remembered.study != job.study.name:
         return tables
     earlier = remembered.choices.get("dialect", {})
-    # The next file's faulty cells, copies and stray numbers are others, which nobody has seen yet.
-    for question in (faults.QUESTION, copies.QUESTION, LEFT_OUT):
-        earlier.get("layout", {}).pop(question, None)
+    for question in list(earlier.get("layout", ())):
+        if question.partition(":")[0] in _OF_ONE_FILE:
+            del earlier["layout"][question]
     answered = Dialect(**{name: earlier[name] for name in _OF_SUCH_FILES if name in earlier}).changed(
         dialect.given
     )

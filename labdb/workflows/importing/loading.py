@@ -125,7 +125,7 @@ def load_tests(
         warn_if_a_list(batch, targets)
         is_answered = job.options.read_as or FEW_POINTS in (part.raw.dialect.layout or {})
         if not is_answered and "specimen" not in batch.headers:
-            ask_if_a_curve(batch, targets)
+            ask_if_a_curve(part.raw, batch, targets, is_one_of_many=job.is_mixed)
     job.record_reliance(merger, specimens, tests)
     return uses, batch, left_out + merger.tally.counts(len(batch.frame), job.options.on_conflict)
 

@@ -1,0 +1,103 @@
+"""Rows that are unlike the tests around them: a remark, a constant, a stated value or the start of another table."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from labdb.core.arrays import Floats, Mask
+from labdb.core.errors import quoted
+from labdb.core.places import file_row
+from labdb.core.wording import listed
+from labdb.readers import decimals
+from labdb.readers.columns import RawColumn
+from labdb.readers.footers import MAY_BE_SUMMARY
+from labdb.readers.layouts.proposal import Proposal, Reading
+from labdb.readers.layouts.reshaping import are_numbers, column_for, is_filled, numbers_of, only_rows
+from labdb.readers.raw import RawTable
+
+# A longer table was written by a program.
+_MOST_ROWS = 5000
+_FEWEST_TESTS = 3
+_APART, _FAR = 3, 10
+_CODE = r"(?:\S+ )?\S*\d\S*"
+# Such as `45 ± 3`, which is no number yet.
+_AMOUNT = r"[<>≥~]? ?[-+]?\d.*"
+_SENTENCE = r"(?:\S+\s+){3}.*"
+
+
+def propose(table: RawTable) -> Proposal | None:
+    if table.problems or table.is_turned or not _FEWEST_TESTS < len(table.rows) <= _MOST_ROWS:
+        return None
+    columns = [each for each in table.columns if each.position is not None]
+    if len(columns) < 2:
+        return None
+    names = column_for(table, "specimen") or columns[0]
+    others = [each for each in columns if each is not names]
+    is_stray = _are_misfits(names, others) | _are_outside(columns) | _under_a_gap(table)
+    is_stray &= ~table.rows.isin(
+        [note.row for note in table.notes if note.code == MAY_BE_SUMMARY]
+    )  # Answered.
+    if not is_stray.any() or is_stray.all():
+        return None
+    rows = file_row(table.rows[is_stray]).tolist()
+    cells = zip(*(each.cells[is_stray] for each in (names, *others)), strict=True)
+    shown = (
+        f"row {row} ({quoted(next(filter(None, own), ''))})" for row, own in zip(rows, cells, strict=True)
+    )
+    seen = f"Unlike the other rows, these may be no tests: {listed(shown)}."
+    reading = Reading("Set them aside", lambda: only_rows(table, ~is_stray))
+    return Proposal(seen, {"skip": reading}, "They are tests", row=rows[0])
+
+
+def _are_misfits(names: RawColumn, others: Sequence[RawColumn]) -> Mask:
+    """It takes two signs: a name unlike the others', and cells that no test has. `control` is a specimen."""
+    is_sentence, is_named = names.by_row(names.says(_SENTENCE)), is_filled(names)
+    fewest = max(_FEWEST_TESTS, 0.6 * len(is_named))
+    is_test = names.by_row(names.quantities.is_number | names.says(_CODE))
+    are_codes = is_test.sum() >= fewest
+    if not are_codes:
+        is_test = is_named & ~is_sentence
+    if is_test.all() or is_test.sum() < fewest:
+        return np.zeros_like(is_test)
+    has_number, has_word, is_odd = np.zeros((3, len(is_test)), bool)
+    for column in others:
+        is_number, is_word = are_numbers(column), column.by_row(column.is_word)
+        has_number |= is_number
+        is_sentence &= ~column.by_row(column.says(_AMOUNT))
+        if is_number[is_test].any() and not is_word[is_test].any():
+            has_word |= is_word
+        if is_number[is_test].all():
+            is_odd |= ~is_number | (_times_beyond(numbers_of(column), is_test) > _FAR)
+        elif not (column.path or is_filled(column)[is_test].any()):
+            is_odd |= is_filled(column)
+    is_misfit = np.where(is_named, is_odd & are_codes, has_word)
+    return np.asarray(~is_test & np.where(has_number, is_misfit, is_sentence))
+
+
+def _are_outside(columns: Sequence[RawColumn]) -> Mask:
+    """Rows that have nothing but a number in a column with no header."""
+    is_alone = np.sum([is_filled(each) for each in columns], axis=0) == 1
+    unnamed = [are_numbers(each) for each in columns[1:] if not each.path]
+    return np.asarray(is_alone & np.any(unnamed, axis=0))
+
+
+def _under_a_gap(table: RawTable) -> Mask:
+    """After an empty row, every column of numbers has values of another size. A new series changes only some."""
+    is_stray = np.zeros(len(table.rows), bool)
+    starts = (np.flatnonzero(np.diff(table.rows) > 1) + 1).tolist()
+    if not starts or starts[0] < _FEWEST_TESTS or len(starts) > _FAR:
+        return is_stray
+    is_first = np.arange(len(table.rows)) < starts[0]
+    numeric = [each for each in table.columns if each.position is not None and decimals.is_numeric(each)]
+    times = np.array([_times_beyond(numbers_of(each), is_first) for each in numeric])
+    for start, stop in pairwise([*starts, len(table.rows)]) if len(numeric) > 1 else ():
+        least = times[:, start:stop].min(axis=1)
+        is_stray[start:stop] = least.min() > _APART and least.max() > _FAR
+    return is_stray
+
+
+def _times_beyond(numbers: Floats, among: Mask) -> Floats:
+    """How many times each is greater than all of these, or smaller. A 0 is of any size."""
+    sizes = np.where(numbers == 0, np.nan, np.abs(numbers))
+    return np.asarray(np.fmax(sizes / np.fmax.reduce(sizes[among]), np.fmin.reduce(sizes[among]) / sizes))

@@ -1,0 +1,111 @@
+"""Tables that stand side by side under one row of headers: each has its own length, or its own specimens."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from labdb.core.errors import PART, quoted
+from labdb.core.wording import counted, listed
+from labdb.readers import decimals
+from labdb.readers.columns import RawColumn
+from labdb.readers.layouts.proposal import Proposal, Reading, settle
+from labdb.readers.layouts.reshaping import (
+    column_for,
+    field_of,
+    is_filled,
+    is_outcome,
+    name_for,
+    numbers_of,
+    only_columns,
+)
+from labdb.readers.origin import is_export
+from labdb.readers.raw import RawTable
+
+QUESTION, _APART = "touching", "apart"
+
+_FEWEST = 2
+"""Of a table's columns, of its rows, and of the rows by which another is longer."""
+_MOST = 0.8
+"""The share of rows that the shorter table has at most, and of cells that differ in a measured column."""
+_MOST_COLUMNS = 100
+
+Columns = Sequence[RawColumn]
+
+
+def parted(
+    table: RawTable, answers: Mapping[str, str], arranged: Callable[[RawTable], RawTable]
+) -> list[RawTable]:
+    """The tables that it holds, each `arranged` in its turn. Until the user says so, it stays one."""
+    if is_export(table) or table.problems or table.is_turned or table.rows[-1] >= PART or not table.blocks:
+        return [table]
+    written = [each for each in table.columns if each.position is not None]
+    if len(written) > _MOST_COLUMNS or len(groups := _groups(written)) == 1:
+        return [table]
+    parts = [_part(table, group) for group in groups]
+    shown = (f"{counted(len(each.rows), 'row')} from {quoted(each.columns[0].header)} on" for each in parts)
+    readings = {_APART: Reading("They are tables of their own", lambda: table)}
+    coded = [each for each in parts if column_for(each, "specimen")]
+    if len(coded) == 1 and any(map(is_outcome, coded[0].columns)):
+        readings = {"tests": Reading("Read only the one with the specimens", lambda: coded[0]), **readings}
+    if answers.get(QUESTION) == _APART:
+        return list(map(arranged, parts))
+    seen = f"The columns seem to hold {len(parts)} tables side by side: {listed(shown)}."
+    proposal = Proposal(seen, readings, "They are one table: each row is one test")
+    settled, _ = settle(table, QUESTION, proposal, answers.get(QUESTION))
+    return [arranged(settled) if settled in parts else settled]
+
+
+def _groups(columns: Columns) -> list[Columns]:
+    ends = [int(np.flatnonzero(is_filled(each)).max(initial=-1)) + 1 for each in columns]
+    for at in range(len(columns) - _FEWEST, _FEWEST - 1, -1):
+        left, right, own = columns[:at], columns[at:], ends[at]
+        if own < _FEWEST or not (right[0].path and is_filled(right[0])[:own].all()):
+            continue
+        goes_on = _FEWEST <= max(ends[:at]) <= min(own - _FEWEST, _MOST * own)
+        stops = own == max(ends[at:]) < ends[at - 1] and _is_an_aside(left, right, own)
+        is_seam = goes_on or stops or _have_own_codes(left, right)
+        if is_seam and _is_table(left) and _is_table(right):
+            return [*_groups(left), right]
+    return [columns]
+
+
+def _is_table(columns: Columns) -> bool:
+    """Settings that are written once for a group leave the second row empty."""
+    return any(decimals.is_numeric(each) and is_filled(each)[:_FEWEST].all() for each in columns)
+
+
+def _is_an_aside(left: Columns, right: Columns, length: int) -> bool:
+    """Whether shorter columns are something else than the results of tests that are still to be done."""
+    first, field = right[0], field_of(right[0])
+    if decimals.is_numeric(first):
+        begins_a_table = field is None and is_filled(left[-1])[length:].sum() >= _FEWEST
+    else:
+        is_of_a_test = field is not None and (field.role == "result" or field.name in ("notes", "tested_at"))
+        begins_a_table = first.cells.iloc[:length].is_unique and not is_of_a_test
+    if any(map(is_outcome, (*left, *right))) or any(name_for(each) == "specimen" for each in left):
+        return begins_a_table and any(is_outcome(each) and is_filled(each)[length:].any() for each in left)
+    return begins_a_table and any(map(_is_measured, left))
+
+
+def _is_measured(column: RawColumn) -> bool:
+    """A plan's settings repeat, and its order of runs counts them."""
+    is_varied = column.quantities.is_number.sum() > _MOST * is_filled(column).sum()
+    return bool(is_varied and not (np.diff(np.sort(numbers_of(column))) == 1).all())
+
+
+def _have_own_codes(left: Columns, right: Columns) -> bool:
+    if name_for(right[0]) != "specimen" or not any(map(is_outcome, left)):
+        return False
+    codes = [each for each in left if name_for(each) == "specimen" and not decimals.is_numeric(each)]
+    return any(set(each.cells) & set(right[0].cells) <= {""} for each in codes)
+
+
+def _part(table: RawTable, columns: Columns) -> RawTable:
+    """What a title says of every row goes with each part."""
+    part = only_columns(table, [*columns, *(each for each in table.columns if each.position is None)])
+    (block,) = table.blocks
+    area = block.area._replace(
+        left=columns[0].position or 0, right=columns[-1].position or 0, bottom=int(part.rows[-1]) - 1
+    )
+    return replace(part, blocks=(replace(block, area=area, headers=tuple(each.header for each in columns)),))
