@@ -22,7 +22,7 @@ from labdb.readers.layouts.reshaping import (
 )
 from labdb.readers.raw import RawTable
 
-_A_THOUSANDFOLD = (200, 3000)
+_A_HUNDREDFOLD, _ALIKE = 100, 10
 
 
 def propose_percent(table: RawTable, column: RawColumn) -> Proposal | None:
@@ -53,14 +53,12 @@ def propose_thousands(table: RawTable, column: RawColumn) -> Proposal | None:
     if column.unit not in ("N", "kN") or not is_outcome(column):
         return None
     numbers = np.where(column.by_row(column.quantities.is_ambiguous), np.nan, numbers_of(column))
-    sizes = np.unique(numbers[numbers > 0])
-    if (
-        len(sizes) < 2
-        or not _A_THOUSANDFOLD[0] < (steps := sizes[1:] / sizes[:-1]).max() < _A_THOUSANDFOLD[1]
-    ):
+    sizes = numbers[numbers > 0]
+    is_small = numbers < sizes.max(initial=0) / _A_HUNDREDFOLD
+    in_one_unit = np.where(is_small, 1000 * numbers, numbers)[numbers > 0]
+    if not is_small[numbers > 0].any() or in_one_unit.max() > _ALIKE * in_one_unit.min():
         return None
-    small = sizes[steps.argmax()]
-    rows, unit = ((numbers > 0) & (numbers <= small), "kN") if column.unit == "N" else (numbers > small, "N")
+    rows, unit = (is_small & (numbers > 0), "kN") if column.unit == "N" else (~is_small & (numbers > 0), "N")
     label = f"Such values are in {unit}"
     reading = Reading(label, lambda: with_columns(table, [converted(table, column, rows, unit)]))
     seen = f"This is about a thousand times {'smaller' if unit == 'kN' else 'greater'} than other loads in its column."
