@@ -42,12 +42,8 @@ def likely_header(grid: Grid, rows: list[Row], place: str) -> int:
         ][-1:]
         # Or it may be a field's name and two years.
         corner = name_of(rows[0].cells[0])
-        if (
-            not named
-            and corner
-            and len(corner.title) > 1
-            and meaning(corner.header, corner.title, corner.unit)
-        ):
+        field = corner and meaning(corner.header, corner.title, corner.unit)
+        if not named and field and field.type == "text" and rows[0].values:
             named = rows[:1]
         problem = Problem(
             "No row names the columns.",
@@ -108,9 +104,20 @@ def _could_head(rows: list[Row], at: int) -> bool:
         return False
     if not row.values:
         return True
+    if _is_under_a_header(rows, at):
+        return False
     # Some names may be numbers, as in `specimen, load, 2025`.
     is_widest_yet = all(len(above.filled) < len(row.filled) for above in rows[:at])
     return is_widest_yet and len(row.filled) > 2 and bool(row.words & numeric_below(rows, at))
+
+
+def _is_under_a_header(rows: list[Row], at: int) -> bool:
+    """A row of a table that began higher up, though a box beside it has its header there."""
+    row, following = rows[at], rows[min(at + 1, len(rows) - 1)]
+    header = next((each for each in reversed(rows[:at]) if not each.values), None)
+    if header is None or len(header.words) < 2 or not row.values <= header.words <= row.filled:
+        return False
+    return row.values == following.values & header.words
 
 
 def _names_numbers(rows: list[Row], at: int) -> bool:

@@ -25,6 +25,17 @@ def place_of(file: str, sheet: str | None) -> str:
     return file if sheet is None else f"{file}, sheet {quoted(sheet)}"
 
 
+def _has_measured_values(column: RawColumn) -> bool:
+    """Whether most cells are numbers with decimals. Words among those do not make them text."""
+    has_decimals = (
+        np.fmin(column.quantities.point, column.quantities.comma) % 1 > 0
+    ) & ~column.is_more_than_number
+    return bool(
+        has_decimals.sum() > 2
+        and 2 * column.by_row(has_decimals).sum() > column.by_row(~column.is_missing).sum()
+    )
+
+
 def is_in_file(place: str | None, file: str) -> bool:
     """Whether a message's place is this file or one of its sheets."""
     return place == file or (place or "").startswith(f"{file}, sheet ")
@@ -155,7 +166,7 @@ class RawTable:
         """The type of a column that nobody has described. A few typing errors do not make it text."""
         if column.declared_type:
             return column.declared_type
-        if column.doubts or decimals.is_numeric(column):
+        if column.doubts or decimals.is_numeric(column) or _has_measured_values(column):
             return "number"
         clear = column.says(f"{words.CLEAR_YES}|{words.CLEAR_NO}")
         if clear.any() and (clear | column.is_missing).all():

@@ -35,7 +35,11 @@ def asked(sheets, **layout):
     [
         ("loose", beside([], ["area", 312.5], ["speed", 1.3])),
         ("loose", beside([], [4163.3], [], [], [4386.3])),
+        ("loose", beside([], [], ["series", "mean"], ["a", 4163], ["b", 4386])),
+        ("loose", beside([], ["time", "mass"], [0, 1.2], [24, 1.4], [48, 1.5], [96, 1.55])),
         ("strays", [*TABLE, ["overlap", 12.5]]),
+        ("strays", [*TABLE, ["A6", 0, 0], ["A7", 0, 0]]),
+        ("strays", [HEADER, ["Group A: degreased", N, "tested in May"], *TESTS]),
         ("strays", [*TABLE, ["datasheet", N, 4500]]),
         ("strays", [HEADER, ["nominal", 25], *TESTS]),
         ("strays", [HEADER, *TESTS[:3], ["grips changed after this one", N, "see photo"], *TESTS[3:]]),
@@ -184,3 +188,53 @@ def test_a_short_curve_beside_jottings_is_read_without_them(lab, tmp_path):
     (path := tmp_path / "book.xlsx").write_bytes(xlsx({"Sheet1": rows}))
     table, _ = imported(lab, path)
     assert table["peak_force_n"].tolist() == [792]
+
+
+def test_a_requirement_under_named_rows_is_no_test():
+    rows = [["adhesive", *HEADER[1:]], *(["epoxy", *row[1:]] for row in TESTS)]
+    assert read([*rows, ["Requirement", N, 3000]]) == read(rows)
+
+
+@pytest.mark.parametrize(
+    ("header", "runout"),
+    [("cycles,", "{},x"), ("cycles,", "{},1"), ("cycles to failure,cycles run-out", ",{}")],
+)
+def test_runouts_may_show_only_in_a_further_column(lab, write, header, runout):
+    rows = [
+        "300,10230,",
+        "280,45100,",
+        "250,105000,",
+        *(f"180,{runout.format(n)}" for n in (5210300, 7130900)),
+    ]
+    table, questions = imported(lab, write("\n".join([f"stress [MPa],{header}", *rows, ""])))
+    assert (table["runout"].tolist(), len(questions)) == ([False] * 3 + [True] * 2, 1)
+    assert table["cycles"].iloc[-1] == 7130900
+
+
+def test_series_may_be_named_in_each_header():
+    header = ["Stress A [MPa]", "Cycles A", "Stress B [MPa]", "Cycles B"]
+    (table,) = read([header, [300, 10230, 150, 20100], [280, 45100, 120, 98000]])
+    assert (table["Cycles"], table["series"]) == (["10230", "45100", "20100", "98000"], list("AABB"))
+
+
+def test_each_traverse_keeps_its_own_positions():
+    header = ["distance [mm]", "top", "distance [mm]", "root"]
+    top, root = read([header, [0, 210, 0, 205], [1, 230, 1.5, 228], [2, 190, 3, 181]])
+    assert (top["distance [mm]"], root["distance [mm]"]) == (["0", "1", "2"], ["0", "1.5", "3"])
+
+
+def test_a_numbered_repeat_that_equals_the_mean_by_chance_stays_a_repeat():
+    (table,) = read([["series", 1, 2, 3, 4], ["a", 4100, 4200, 4150, 4000], ["b", 5100, 5300, 5200, 5000]])
+    assert len(table["value"]) == 8
+
+
+def test_measurements_do_not_become_text_unasked(lab, write):
+    text = "sample,depth\nA,1.2\nB,no weld\nC,burnt\nD,2.1\nE,2.4\n"
+    assert {each.code for each in lab.import_file(write(text), "s", dry_run=True).problems} == {
+        "not a number"
+    }
+
+
+def test_the_first_answer_does_not_empty_a_whole_column(lab, write):
+    table, _ = imported(lab, write("specimen,failure load [N]\nA1,4100 (CF)\nA2,4200 (AF)\n"))
+    assert "4100 (CF)" in table.iloc[0].dropna().tolist()

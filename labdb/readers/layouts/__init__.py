@@ -71,6 +71,7 @@ def _of_a_block(answers: Mapping[str, str]) -> Layouts:
         "midway": midway.propose,
         "headings": headings.propose,
         "marked": runout_marks.propose,
+        "unbroken": runout_marks.propose_column,
         "blanks": written_once.propose,
         "hidden": hidden.propose_rows,
         "struck": hidden.propose_struck,

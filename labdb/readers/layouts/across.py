@@ -82,7 +82,7 @@ def propose(table: RawTable, answers: Mapping[str, str]) -> Proposal | None:
     if len(numeric) < 2 or answers.get("groups") == AS_IT_STANDS:
         return None
     means = [*means_among(numeric), *means_among(numeric[::-1])]
-    numeric = [each for each in numeric if each not in means]
+    numeric = [each for each in numeric if each not in means or each.header.isdecimal()]
     given = name_of(answers.get(QUANTITY, ""))
     if cornered := _under_a_corner(table, numeric, answers.get(LEVEL)):
         return cornered

@@ -15,7 +15,14 @@ from labdb.readers import decimals
 from labdb.readers.column_names import Name, name_of
 from labdb.readers.columns import RawColumn
 from labdb.readers.layouts.proposal import Proposal, Reading
-from labdb.readers.layouts.reshaping import column_for, has_codes, is_outcome, numbers_of, without_columns
+from labdb.readers.layouts.reshaping import (
+    column_for,
+    field_of,
+    has_codes,
+    is_outcome,
+    numbers_of,
+    without_columns,
+)
 from labdb.readers.layouts.spreading import Labelling, Spread, as_levels, as_repeats, as_series, gathered
 from labdb.readers.layouts.summaries import is_statistic
 from labdb.readers.raw import RawTable
@@ -35,6 +42,7 @@ A_REPEAT = re.compile(
 )
 _VICKERS = Words(r"vickers, \bhv\d*\b")
 _UNLIKE = 5
+_MOST_COLUMNS = 100
 
 
 def repeat_number(label: str) -> str | None:
@@ -52,7 +60,8 @@ def name_different_scales(labels: Iterable[str]) -> bool:
 def propose(table: RawTable) -> Proposal | None:
     depth = max(len(column.path) for column in table.columns)
     spread = next(filter(None, (_spread(table, lines) for lines in range(1, depth + 1))), None)
-    if not spread:
+    is_in_names = spread is None
+    if not (spread := spread or _in_names(table)):
         return None
     own = [column for columns in spread.values() for column in columns.values()]
     names = list(next(iter(spread.values())))
@@ -80,7 +89,7 @@ def propose(table: RawTable) -> Proposal | None:
     seen = f"{listed(quoted(each.header) for each in names)} stand {len(spread)} times side by side{under}."
     was_told = bool(table.blocks) and not table.blocks[0].header_rows
     is_sure = is_named and any(map(is_outcome, names)) and not any(map(OF_ONE_SPECIMEN.search, spread))
-    if has_codes(without_columns(table, own)):  # Then the groups may be of that one specimen.
+    if is_in_names or has_codes(without_columns(table, own)):  # The groups may be of one specimen.
         is_sure = False
     readings = {"apart": reading}
     if _differ_in_size(spread):
@@ -141,6 +150,22 @@ def _spread(table: RawTable, lines: int) -> Spread | None:
     if not is_pattern or len(spread) < 2:
         return None
     return spread if is_labelled else _with_own_settings(table, spread)
+
+
+def _in_names(table: RawTable) -> Spread | None:
+    """`Stress A`, `Cycles A`, `Stress B`, `Cycles B`: each label follows the same few fields, or comes before them."""
+    spread: dict[str, dict[Name, RawColumn]] = defaultdict(dict)
+    for column in (each for each in table.columns[:_MOST_COLUMNS] if each.path and not field_of(each)):
+        words = column.title.replace("_", " ").split()
+        cuts = [(words[:at], words[at:]) for at in range(len(words) - 1, 0, -1)]
+        for title, label in (*cuts, *(cut[::-1] for cut in reversed(cuts))):
+            name = Name(join_header(" ".join(title), column.unit), " ".join(title), column.unit)
+            if len(name.title) > 1 and field_of(name):
+                spread[" ".join(label)][name] = column
+                break
+    names = {frozenset(columns) for columns in spread.values()}
+    are_alike = len(spread) > 1 and len(names) == 1 and all(len(each) > 1 for each in names)
+    return spread if are_alike and any(map(is_outcome, names.pop())) else None
 
 
 def _with_own_settings(table: RawTable, spread: Spread) -> Spread:

@@ -1,9 +1,11 @@
-"""Marks such as `>` or `→` that have a column of their own, beside the lives of the run-outs."""
+"""Run-outs with a column of their own: for marks such as `>` or `→`, or for their lives."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
+from labdb.core import words
 from labdb.core.arrays import Mask
 from labdb.core.errors import quoted
 from labdb.core.wording import counted, listed
@@ -11,7 +13,14 @@ from labdb.readers import decimals
 from labdb.readers.column_names import Name, name_of
 from labdb.readers.columns import RawColumn
 from labdb.readers.layouts.proposal import Proposal, Reading
-from labdb.readers.layouts.reshaping import name_for, numbers_of, renamed
+from labdb.readers.layouts.reshaping import (
+    are_numbers,
+    name_for,
+    numbers_of,
+    renamed,
+    with_columns,
+    without_columns,
+)
 from labdb.readers.raw import RawTable
 
 # `à` and `®` are the arrows of the fonts Wingdings and Symbol.
@@ -40,6 +49,28 @@ def propose(table: RawTable) -> Proposal | None:
         None if any(name_for(each) in ("cycles", "runout") for each in pairs) else "They mean something else"
     )
     return Proposal(seen, {"runouts": reading}, otherwise, is_sure, row=int(marked.index[0]))
+
+
+def propose_column(table: RawTable) -> Proposal | None:
+    """For a chart, the run-outs' lives often have a column of their own."""
+    numeric = list(filter(decimals.is_numeric, table.columns))
+    own = next(
+        (each for each in numeric if re.fullmatch(words.RUNOUT_TITLE, each.title, re.IGNORECASE)), None
+    )
+    lives = next((each for each in numeric if each is not own and _is_called_lives(each)), None)
+    if (
+        not (own and lives)
+        or own.unit not in (None, lives.unit)
+        or (are_numbers(own) & are_numbers(lives)).any()
+    ):
+        return None
+    if not np.nanmin(numbers_of(own)) > 1:  # Then it is a flag.
+        return None
+    cells = lives.cells.mask(are_numbers(own), ">" + own.cells)
+    joined = with_columns(without_columns(table, [own]), [replace(lives, cells=cells)])
+    seen = f"The rows with no {quoted(lives.header)} have a number in {quoted(own.header)}."
+    reading = Reading("Those are the lives of run-outs", lambda: joined)
+    return Proposal(seen, {"runouts": reading}, "It is something else")
 
 
 def _holds_marks(column: RawColumn) -> bool:

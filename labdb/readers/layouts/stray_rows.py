@@ -13,8 +13,16 @@ from labdb.readers import decimals
 from labdb.readers.columns import RawColumn
 from labdb.readers.footers import MAY_BE_SUMMARY
 from labdb.readers.layouts.proposal import Proposal, Reading
-from labdb.readers.layouts.reshaping import are_numbers, column_for, is_filled, numbers_of, only_rows
+from labdb.readers.layouts.reshaping import (
+    are_numbers,
+    column_for,
+    is_filled,
+    is_outcome,
+    numbers_of,
+    only_rows,
+)
 from labdb.readers.raw import RawTable
+from labdb.readers.summary_labels import LIMIT_LABEL
 
 # A longer table was written by a program.
 _MOST_ROWS = 5000
@@ -23,7 +31,7 @@ _APART, _FAR = 3, 10
 _CODE = r"(?:\S+ )?\S*\d\S*"
 # Such as `45 ± 3`, which is no number yet.
 _AMOUNT = r"[<>≥~]? ?[-+]?\d.*"
-_SENTENCE = r"(?:\S+\s+){3}.*"
+_PHRASE, _SENTENCE = r"(?:\S+\s+){2}.*", r"(?:\S+\s+){3}.*"
 
 
 def propose(table: RawTable) -> Proposal | None:
@@ -34,7 +42,7 @@ def propose(table: RawTable) -> Proposal | None:
         return None
     names = column_for(table, "specimen") or columns[0]
     others = [each for each in columns if each is not names]
-    is_stray = _are_misfits(names, others) | _are_outside(columns) | _under_a_gap(table)
+    is_stray = _are_misfits(names, others) | _are_outside(columns) | _are_blank(others) | _under_a_gap(table)
     is_stray &= ~table.rows.isin(
         [note.row for note in table.notes if note.code == MAY_BE_SUMMARY]
     )  # Answered.
@@ -52,12 +60,13 @@ def propose(table: RawTable) -> Proposal | None:
 
 def _are_misfits(names: RawColumn, others: Sequence[RawColumn]) -> Mask:
     """It takes two signs: a name unlike the others', and cells that no test has. `control` is a specimen."""
-    is_sentence, is_named = names.by_row(names.says(_SENTENCE)), is_filled(names)
+    is_named, is_limit = is_filled(names), names.by_row(names.says(LIMIT_LABEL))
     fewest = max(_FEWEST_TESTS, 0.6 * len(is_named))
     is_test = names.by_row(names.quantities.is_number | names.says(_CODE))
     are_codes = is_test.sum() >= fewest
+    is_sentence = names.by_row(names.says(_PHRASE if are_codes else _SENTENCE))
     if not are_codes:
-        is_test = is_named & ~is_sentence
+        is_test = is_named & ~is_sentence & ~is_limit
     if is_test.all() or is_test.sum() < fewest:
         return np.zeros_like(is_test)
     has_number, has_word, is_odd = np.zeros((3, len(is_test)), bool)
@@ -71,7 +80,7 @@ def _are_misfits(names: RawColumn, others: Sequence[RawColumn]) -> Mask:
             is_odd |= ~is_number | (_times_beyond(numbers_of(column), is_test) > _FAR)
         elif not (column.path or is_filled(column)[is_test].any()):
             is_odd |= is_filled(column)
-    is_misfit = np.where(is_named, is_odd & are_codes, has_word)
+    is_misfit = np.where(is_named, is_odd & (are_codes | is_limit), has_word)
     return np.asarray(~is_test & np.where(has_number, is_misfit, is_sentence))
 
 
@@ -80,6 +89,13 @@ def _are_outside(columns: Sequence[RawColumn]) -> Mask:
     is_alone = np.sum([is_filled(each) for each in columns], axis=0) == 1
     unnamed = [are_numbers(each) for each in columns[1:] if not each.path]
     return np.asarray(is_alone & np.any(unnamed, axis=0))
+
+
+def _are_blank(columns: Sequence[RawColumn]) -> Mask:
+    """The last rows of a form, whose formulas give 0 for want of an input. Their result is 0 too."""
+    is_blank = np.all([np.nan_to_num(numbers_of(each)) == 0 for each in columns], axis=0)
+    is_blank &= np.any([numbers_of(each) == 0 for each in columns if is_outcome(each)], axis=0)
+    return np.logical_and.accumulate(is_blank[::-1])[::-1]
 
 
 def _under_a_gap(table: RawTable) -> Mask:

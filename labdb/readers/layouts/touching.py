@@ -1,4 +1,4 @@
-"""Tables that stand side by side under one row of headers: each has its own length, or its own specimens."""
+"""Tables that stand side by side under one row of headers: each has its own length, specimens or axis."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -8,6 +8,7 @@ import numpy as np
 from labdb.core.errors import PART, quoted
 from labdb.core.wording import counted, listed
 from labdb.readers import decimals
+from labdb.readers.column_names import name_of
 from labdb.readers.columns import RawColumn
 from labdb.readers.layouts.proposal import Proposal, Reading, settle
 from labdb.readers.layouts.reshaping import (
@@ -18,6 +19,7 @@ from labdb.readers.layouts.reshaping import (
     name_for,
     numbers_of,
     only_columns,
+    renamed,
 )
 from labdb.readers.origin import is_export
 from labdb.readers.raw import RawTable
@@ -64,7 +66,7 @@ def _groups(columns: Columns) -> list[Columns]:
             continue
         goes_on = _FEWEST <= max(ends[:at]) <= min(own - _FEWEST, _MOST * own)
         stops = own == max(ends[at:]) < ends[at - 1] and _is_an_aside(left, right, own)
-        is_seam = goes_on or stops or _have_own_codes(left, right)
+        is_seam = goes_on or stops or _have_own_codes(left, right) or right[0].path == left[0].path
         if is_seam and _is_table(left) and _is_table(right):
             return [*_groups(left), right]
     return [columns]
@@ -103,6 +105,9 @@ def _have_own_codes(left: Columns, right: Columns) -> bool:
 
 def _part(table: RawTable, columns: Columns) -> RawTable:
     """What a title says of every row goes with each part."""
+    first, name = columns[0], name_of(table.columns[0].header)
+    if name and first.path == table.columns[0].path:  # It was numbered, to tell it from that one.
+        columns = [replace(renamed(first, name), path=first.path), *columns[1:]]
     part = only_columns(table, [*columns, *(each for each in table.columns if each.position is None)])
     (block,) = table.blocks
     area = block.area._replace(

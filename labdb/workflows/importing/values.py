@@ -177,7 +177,9 @@ def _or_as_written(
             kept, is_likelier = batch.as_variable(target.cell), not values.count()
         else:
             kept = [as_text] if may_be_codes or are_many else []
-            is_likelier = bool(target.scope) and problem.answers == (faults.LEAVE_EMPTY,)
+            is_likelier = bool(target.scope or not values.count()) and problem.answers == (
+                faults.LEAVE_EMPTY,
+            )
         return replace(
             problem, answers=(*kept, *problem.answers) if is_likelier else (*problem.answers, *kept)
         )
