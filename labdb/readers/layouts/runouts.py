@@ -98,8 +98,8 @@ def _unnamed(
     were_stopped = bool(are_longest and len(np.unique(lives[longer])) < longer.sum())
     if is_flag:
         is_likely = _outlasting(lives, shorter, longer) < _BELIEVED
-    elif not column.path and len(column.texts) == 2:  # A mark with no header.
-        is_likely = bool(are_longest and longer.sum() > 1 and is_filled(column)[longer].all())
+    elif not column.path and len(column.texts) == 2:  # An `x` or a 1 with no header.
+        is_likely = bool(are_longest and longer.sum() > 1 and column.cells[longer].str.isalnum().all())
     else:
         is_likely = (
             were_stopped and (bool(is_titled) or name_for(column) is None) and _stop(lives) is not None

@@ -50,7 +50,7 @@ def propose_percent(table: RawTable, column: RawColumn) -> Proposal | None:
 
 def propose_thousands(table: RawTable, column: RawColumn) -> Proposal | None:
     """4.51 among failure loads of about 4200 N was read off in kN."""
-    if column.unit not in ("N", "kN") or not is_outcome(column):
+    if column.unit not in ("N", "kN") or table.problems or not is_outcome(column):
         return None
     numbers = np.where(column.by_row(column.quantities.is_ambiguous), np.nan, numbers_of(column))
     sizes = numbers[numbers > 0]

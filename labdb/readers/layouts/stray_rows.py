@@ -28,7 +28,7 @@ from labdb.readers.summary_labels import LIMIT_LABEL
 _MOST_ROWS = 5000
 _FEWEST_TESTS = 3
 _APART, _FAR = 3, 10
-_CODE = r"(?:\S+ )?\S*\d\S*"
+_CODE = r"(?:\S+ )?\S*\d\S*|[A-Z]"
 # Such as `45 ± 3`, which is no number yet.
 _AMOUNT = r"[<>≥~]? ?[-+]?\d.*"
 _PHRASE, _SENTENCE = r"(?:\S+\s+){2}.*", r"(?:\S+\s+){3}.*"
