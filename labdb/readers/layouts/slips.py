@@ -22,7 +22,7 @@ from labdb.readers.layouts.reshaping import (
 )
 from labdb.readers.raw import RawTable
 
-_A_HUNDREDFOLD, _ALIKE = 100, 10
+_A_HUNDREDFOLD, _ALIKE, _FEWEST = 100, 5, 3
 
 
 def propose_percent(table: RawTable, column: RawColumn) -> Proposal | None:
@@ -56,7 +56,9 @@ def propose_thousands(table: RawTable, column: RawColumn) -> Proposal | None:
     sizes = numbers[numbers > 0]
     is_small = numbers < sizes.max(initial=0) / _A_HUNDREDFOLD
     in_one_unit = np.where(is_small, 1000 * numbers, numbers)[numbers > 0]
-    if not is_small[numbers > 0].any() or in_one_unit.max() > _ALIKE * in_one_unit.min():
+    if len(sizes) < _FEWEST or not is_small[numbers > 0].any():
+        return None
+    if in_one_unit.max() > _ALIKE * in_one_unit.min():
         return None
     rows, unit = (is_small & (numbers > 0), "kN") if column.unit == "N" else (~is_small & (numbers > 0), "N")
     label = f"Such values are in {unit}"

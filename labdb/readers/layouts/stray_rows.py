@@ -43,9 +43,8 @@ def propose(table: RawTable) -> Proposal | None:
     names = column_for(table, "specimen") or columns[0]
     others = [each for each in columns if each is not names]
     is_stray = _are_misfits(names, others) | _are_outside(columns) | _are_blank(others) | _under_a_gap(table)
-    is_stray &= ~table.rows.isin(
-        [note.row for note in table.notes if note.code == MAY_BE_SUMMARY]
-    )  # Answered.
+    answered = [note.row for note in table.notes if note.code == MAY_BE_SUMMARY]
+    is_stray &= ~table.rows.isin(answered)
     if not is_stray.any() or is_stray.all():
         return None
     rows = file_row(table.rows[is_stray]).tolist()
@@ -60,9 +59,11 @@ def propose(table: RawTable) -> Proposal | None:
 
 def _are_misfits(names: RawColumn, others: Sequence[RawColumn]) -> Mask:
     """It takes two signs: a name unlike the others', and cells that no test has. `control` is a specimen."""
+    is_test = names.by_row(names.quantities.is_number | names.says(_CODE))
+    if is_test.all():
+        return ~is_test
     is_named, is_limit = is_filled(names), names.by_row(names.says(LIMIT_LABEL))
     fewest = max(_FEWEST_TESTS, 0.6 * len(is_named))
-    is_test = names.by_row(names.quantities.is_number | names.says(_CODE))
     are_codes = is_test.sum() >= fewest
     is_sentence = names.by_row(names.says(_PHRASE if are_codes else _SENTENCE))
     if not are_codes:
