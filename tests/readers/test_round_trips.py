@@ -173,7 +173,7 @@ def expected(value):
 
 
 # Random cells may by chance look like a layout, which `test_random_layouts.py` is about.
-AS_WRITTEN = {"blanks": "no", "codes": "no", "headings": "no", "unused": "no"}
+AS_WRITTEN = dict.fromkeys(["blanks", "codes", "headings", "strays", "thousands", "unused"], "no")
 
 
 def ambiguities(sample, table, numbers):

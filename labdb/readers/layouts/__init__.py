@@ -222,7 +222,7 @@ def _by_column(table: RawTable, layouts: ColumnLayouts, answers: Mapping[str, st
         for column in table.columns:
             if not column.doubts and (proposal := propose(table, column)):
                 question = column.question(name)
-                table, _ = settle(table, question, proposal, answers.get(question))
+                table, _ = settle(table, question, proposal, answers.get(question, answers.get(name)))
     return table
 
 
