@@ -78,7 +78,7 @@ def _are_misfits(names: RawColumn, others: Sequence[RawColumn]) -> Mask:
         if is_number[is_test].any() and not is_word[is_test].any():
             has_word |= is_word
         if is_number[is_test].all():
-            is_odd |= ~is_number | (_times_beyond(numbers_of(column), is_test) > _FAR)
+            is_odd |= ~is_number | (_times_beyond(column, is_test) > _FAR)
         elif not (column.path or is_filled(column)[is_test].any()):
             is_odd |= is_filled(column)
     is_misfit = np.where(is_named, is_odd & (are_codes | is_limit), has_word)
@@ -107,14 +107,17 @@ def _under_a_gap(table: RawTable) -> Mask:
         return is_stray
     is_first = np.arange(len(table.rows)) < starts[0]
     numeric = [each for each in table.columns if each.position is not None and decimals.is_numeric(each)]
-    times = np.array([_times_beyond(numbers_of(each), is_first) for each in numeric])
+    times = np.array([_times_beyond(each, is_first) for each in numeric])
     for start, stop in pairwise([*starts, len(table.rows)]) if len(numeric) > 1 else ():
         least = times[:, start:stop].min(axis=1)
         is_stray[start:stop] = least.min() > _APART and least.max() > _FAR
     return is_stray
 
 
-def _times_beyond(numbers: Floats, among: Mask) -> Floats:
-    """How many times each is greater than all of these, or smaller. A 0 is of any size."""
-    sizes = np.where(numbers == 0, np.nan, np.abs(numbers))
-    return np.asarray(np.fmax(sizes / np.fmax.reduce(sizes[among]), np.fmin.reduce(sizes[among]) / sizes))
+def _times_beyond(column: RawColumn, among: Mask) -> Floats:
+    """How many times each number is greater than all of these, or smaller, with either decimal mark. 0 has no size."""
+    times = []
+    for numbers in (column.quantities.point, column.quantities.comma):
+        sizes = column.by_row(np.where(numbers == 0, np.nan, np.abs(numbers)))
+        times.append(np.fmax(sizes / np.fmax.reduce(sizes[among]), np.fmin.reduce(sizes[among]) / sizes))
+    return np.asarray(np.fmin(*times))
