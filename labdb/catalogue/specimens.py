@@ -228,7 +228,7 @@ TEST_COLUMNS = stored_in(
         "date",
         "When the test was run, in the lab's local time",
         role="record",
-        also="test date | tested on | data badania | Datum | Prüfdatum | date d'essai | дата",
+        also="test date | tested on | tested at | data badania | Datum | Prüfdatum | date d'essai | дата",
         loosely="data",
     ),
     run_order=described(

@@ -160,3 +160,8 @@ def test_a_place_of_failure_is_no_flag_where_other_tests_last_as_long(lab, write
     rows = (f"{300 - at},{life},{place}" for at, (life, place) in enumerate(zip(cycles, places, strict=True)))
     table, asked = imported(lab, write("\n".join(["stress [MPa],cycles,failure position", *rows, ""])))
     assert (table["runout"].sum(), asked) == (3, ["layout stopped"])
+
+
+def test_tested_at_is_the_tests_date(lab, write):
+    table, _ = imported(lab, write("specimen,tested at,failure load [N]\nA1,2026-03-04 10:30,4100\n"))
+    assert table["tested_at"].tolist() == [pd.Timestamp("2026-03-04 10:30")]
