@@ -3,7 +3,9 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
+from functools import cache, lru_cache
+from typing import Literal
 
 import numpy as np
 import pyarrow as pa
@@ -18,41 +20,27 @@ from labdb.readers.dialect import DateOrder
 from labdb.readers.numbers import matches
 
 Moments = NDArray[np.datetime64]
+Clock = tuple[int, int, int]
 
 _ORDERS: dict[DateOrder, Remedy] = {
     "dmy": Remedy("Read the day first", {"date_order": "dmy"}),
     "mdy": Remedy("Read the month first", {"date_order": "mdy"}),
 }
-# English, Polish, German and French, without accents. A month may be cut short after three letters.
-_MONTHS = (
-    "january styczen stycznia januar janner janvier",
-    "february luty lutego februar fevrier",
-    "march marzec marca marz maerz mrz mars",
-    "april kwiecien kwietnia avril",
-    "may maj maja mai",
-    "june czerwiec czerwca juni juin",
-    "july lipiec lipca juli juillet",
-    "august sierpien sierpnia aout",
-    "september wrzesien wrzesnia septembre",
-    "october pazdziernik pazdziernika oktober octobre",
-    "november listopad listopada novembre",
-    "december grudzien grudnia dezember decembre",
-)
+_LANGUAGES = ("en", "pl", "de", "de_AT", "fr")
+# Spellings that Babel lacks.
+_GERMAN_MARCH = {"maerz": 3, "mrz": 3}
+_SHORT_DAYS = {"mon", "tue", "tues", "wed", "thu", "thur", "thurs", "fri", "sat", "sun"}
 _ROMAN_MONTHS = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 _ISO = r"[12][0-9]{3}-[0-9]{2}-[0-9]{2}(?:[T ][0-9]{2}:[0-9]{2}(?::[0-9]{2})?)?"
 _ROUGH_SHAPE = (
     r"(?:\pL{3,12}[.,]{0,2} )?"
     r"(?:[0-9]{1,4}\pL{0,2}[-./ ]+[\pL0-9]+|\pL{3,}\.? [0-9]{1,2}\pL{0,2})[-./, ]+[0-9]+(?:[T ,.r].*)?"
 )
-_WEEKDAY = re.compile(
-    r"^(?:(?:mon|tues?|wed|wednes|thur?s?|fri|sat|satur|sun)(?:day)?|(?:mon|diens|donners|frei|sams|sonn)tag"
-    r"|mittwoch|(?:lun|mar|mercre|jeu|vendre|same)di|dimanche"
-    r"|poniedzialek|wtorek|sroda|czwartek|piatek|sobota|niedziela)[.,]{0,2} "
-)
+_FIRST_WORD = re.compile(r"([a-z]{3,})[.,]{0,2} ")
 _TIME = re.compile(
     r"(?:t|,? +)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|[-+]\d\d(?::?\d\d)?)?$"
 )
-_YEAR_FIRST = re.compile(r"(\d{4})([-./])(\d\d?)\2(\d\d?)")
+_YEAR_FIRST = re.compile(r"(?P<year>\d{4})([-./])(?P<month>\d\d?)\2(?P<day>\d\d?)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-./]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _DAY_AND_NAME = re.compile(
     r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?[-./ ]+(?P<month>[a-z]+)[-./, ]+(?P<year>\d{4}|\d\d)"
@@ -171,10 +159,10 @@ def _read(column: RawColumn, *, order_is_given: bool = False) -> _Readings:
 
 
 def _both_orders(text: str, order_is_given: bool) -> tuple[datetime | None, datetime | None]:
-    text, time = _split_time(_WEEKDAY.sub("", anyascii(text).lower()))
+    text, time = _split_time(anyascii(text).lower())
+    if (word := _FIRST_WORD.match(text)) and (word[1] in _SHORT_DAYS or word[1] in _names("days")):
+        text = text[word.end() :]
     text = re.sub(r" ?r\.?$|\.$", "", text)
-    if time is None:
-        return None, None
     if found := _YEAR_LAST.fullmatch(text):
         first, mark, second, year = found.groups()
         # `26-03-04` may begin with its year, and `1.2.10` is rather a code.
@@ -182,38 +170,46 @@ def _both_orders(text: str, order_is_given: bool) -> tuple[datetime | None, date
         if unclear and not order_is_given:
             return None, None
         return _moment(year, second, first, time), _moment(year, first, second, time)
-    moment = None
-    if found := _YEAR_FIRST.fullmatch(text):
-        moment = _moment(found[1], found[3], found[4], time)
-    elif found := _DAY_AND_NAME.fullmatch(text) or _NAME_AND_DAY.fullmatch(text):
-        moment = _moment(found["year"], _month(found["month"], found["year"]), found["day"], time)
+    found = _YEAR_FIRST.fullmatch(text) or _DAY_AND_NAME.fullmatch(text) or _NAME_AND_DAY.fullmatch(text)
+    moment = _moment(**found.groupdict(), time=time) if found else None
     return moment, moment
 
 
-def _split_time(text: str) -> tuple[str, timedelta | None]:
-    """The date, and the time as the clock in the lab showed it. None for a time that no clock shows."""
-    if not (found := _TIME.search(text)):
-        return text, timedelta()
+def _split_time(text: str) -> tuple[str, Clock]:
+    """The date, and the time as the clock in the lab showed it."""
+    found = _TIME.search(text)
+    if not found or (found[4] and int(found[1]) > 12):
+        return text, (0, 0, 0)
     hours, minutes, seconds = (int(part or 0) for part in found.groups()[:3])
-    if hours > (12 if found[4] else 23) or minutes > 59 or seconds > 59:
-        return text, None
     if found[4]:
         hours = hours % 12 + (12 if found[4] == "pm" else 0)
-    return text[: found.start()], timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    return text[: found.start()], (hours, minutes, seconds)
 
 
-def _month(name: str, year: str) -> int:
-    """0 for a name that is no month, or that could be two."""
-    if name in _ROMAN_MONTHS and len(year) == 4:
-        return _ROMAN_MONTHS.index(name) + 1
-    found = [number for number, names in enumerate(_MONTHS, 1) if f" {name}" in f" {names}"]
-    return found[0] if len(found) == 1 and len(name) >= 3 else 0
+@cache
+def _names(of: Literal["months", "days"]) -> dict[str, int]:
+    """The number of each month or weekday, by its full names without accents."""
+    from babel import Locale  # Few files have dates in words.
+
+    forms = (form["wide"] for each in _LANGUAGES for form in getattr(Locale.parse(each), of).values())
+    return {anyascii(name).lower(): number for form in forms for number, name in form.items()}
 
 
-def _moment(year: str, month: str | int, day: str, time: timedelta = timedelta()) -> datetime | None:
+@lru_cache(maxsize=1024)
+def _month(text: str, year: str) -> int:
+    """A name may be cut short after three letters. 0 for one that is no month, or that could be two."""
+    if text.isdigit():
+        return int(text)
+    if text in _ROMAN_MONTHS and len(year) == 4:
+        return _ROMAN_MONTHS.index(text) + 1
+    found = {number for name, number in (_names("months") | _GERMAN_MARCH).items() if name.startswith(text)}
+    return found.pop() if len(found) == 1 and len(text) >= 3 else 0
+
+
+def _moment(year: str, month: str, day: str, time: Clock = (0, 0, 0)) -> datetime | None:
     # POSIX strptime's rule for a year of two digits.
     full_year = int(year) if len(year) == 4 else int(year) + (1900 if int(year) >= 69 else 2000)
     try:
-        return datetime(full_year, int(month), int(day)) + time if 1800 < full_year < 2200 else None
+        return datetime(full_year, _month(month, year), int(day), *time) if 1800 < full_year < 2200 else None
     except ValueError:
         return None
