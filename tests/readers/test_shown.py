@@ -242,6 +242,15 @@ def test_workbooks_as_other_programs_write_them(changes):
     assert second_column(target.getvalue()) == ("%", [20])
 
 
+def test_escaped_halves_make_one_character_and_a_lone_half_spoils_no_sheet():
+    data = book("x", "a#b")
+    target = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(target, "w") as changed:
+        for name in source.namelist():
+            changed.writestr(name, source.read(name).replace(b"a#b", b"_xD835__xDF0E_ _xD835_!"))
+    assert cells(read(target.getvalue()))["x"] == ["\U0001d70e \ufffd!"]
+
+
 def test_one_long_time_does_not_make_hours_of_the_minutes_beside_it():
     """A spreadsheet gives a typed 25:30 another format than a typed 2:30."""
     data = book("pot life [min]", (2.5 / 24, "h:mm"), (25.5 / 24, "[h]:mm:ss"))

@@ -15,6 +15,7 @@ from zipfile import ZipFile
 from openpyxl.packaging.relationship import get_dependents
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils.cell import range_boundaries
+from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import WorkSheetParser
 from openpyxl.xml.constants import REL_NS, SHEET_MAIN_NS
 
@@ -31,7 +32,6 @@ _STRICT = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": SHEET_MAIN_NS.encode(),
     b"http://purl.oclc.org/ooxml/officeDocument/relationships": REL_NS.encode(),
 }
-_ESCAPED = re.compile(r"(?:_x[0-9A-Fa-f]{4}_)+")
 _TRUE = ("1", "true")
 _LAST_COLUMN = 16_384
 _UNSTYLED = Style()
@@ -117,12 +117,8 @@ def _text(element: Element) -> Text:
 
 
 def _unescaped(text: str) -> str:
-    """`_x000D_` stands for a unit of UTF-16 that XML cannot hold."""
-    if "_x" not in text:
-        return text
-    return _ESCAPED.sub(
-        lambda found: bytes.fromhex(re.sub("[_x]", "", found[0])).decode("utf-16-be", "replace"), text
-    )
+    """`_x000D_` stands for a unit of UTF-16 that XML cannot hold, and two may make one character."""
+    return unescape(text).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 class _Parser(WorkSheetParser):
