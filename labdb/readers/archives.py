@@ -52,27 +52,22 @@ def unpack(data: bytes, file: str, dialect: Dialect = DETECT) -> list[File]:
     check_size(len(data), file)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = _members(archive, file)
-            return [(_spelt(each, file, dialect), _content(archive, each, file)) for each in members]
+            members = [(_name(each, file, dialect), each) for each in _members(archive, file)]
+            members.sort(key=lambda each: natural_order(each[0]))
+            return [(name, _content(archive, member, name, file)) for name, member in members]
     except _DAMAGE:
         raise InputError(f"{file} is damaged or cut off. Make the ZIP archive again.") from None
 
 
-def _name(member: zipfile.ZipInfo) -> str:
-    name = member.filename
-    if not member.flag_bits & _NAMED_IN_UTF8:  # macOS writes UTF-8 without saying so.
-        with suppress(UnicodeError):
-            name = name.encode("cp437").decode()
-    return name.replace("\\", "/")
-
-
-def _spelt(member: zipfile.ZipInfo, file: str, dialect: Dialect) -> str:
-    """Windows writes names in the DOS code page that goes with its own."""
-    name = _name(member)
-    if member.flag_bits & _NAMED_IN_UTF8 or name.isascii() or name != member.filename.replace("\\", "/"):
+def _name(member: zipfile.ZipInfo, file: str, dialect: Dialect) -> str:
+    """macOS writes names in UTF-8 without saying so, and Windows in the DOS code page that goes with its own."""
+    name = member.filename.replace("\\", "/")
+    if member.flag_bits & _NAMED_IN_UTF8:
         return name
-    own = dialect.encoding if dialect.encoding in _DOS_PAGES else lab_code_page(dialect)
     written = name.encode("cp437")
+    with suppress(UnicodeDecodeError):
+        return written.decode()
+    own = dialect.encoding if dialect.encoding in _DOS_PAGES else lab_code_page(dialect)
     readings = {
         page: written.decode(_DOS_PAGES.get(page, page), "replace") for page in ([own] if own else _DOS_PAGES)
     }
@@ -87,7 +82,7 @@ def is_wanted(name: str) -> bool:
 
 
 def _members(archive: zipfile.ZipFile, file: str) -> list[zipfile.ZipInfo]:
-    members = [member for member in archive.infolist() if is_wanted(_name(member))]
+    members = [member for member in archive.infolist() if is_wanted(member.filename.replace("\\", "/"))]
     if not members:
         raise InputError(f"{file} holds no files.")
     if len(members) > _MOST_FILES:
@@ -97,15 +92,15 @@ def _members(archive: zipfile.ZipFile, file: str) -> list[zipfile.ZipInfo]:
     if any(member.compress_type not in _METHODS for member in members):
         raise InputError(f"{file} is compressed in an unusual way. Make it again with the Deflate method.")
     check_size(sum(member.file_size for member in members), file, unpacked=True)
-    return sorted(members, key=lambda member: natural_order(_name(member)))
+    return members
 
 
-def _content(archive: zipfile.ZipFile, member: zipfile.ZipInfo, file: str) -> bytes:
+def _content(archive: zipfile.ZipFile, member: zipfile.ZipInfo, name: str, file: str) -> bytes:
     """No more is unpacked than the archive states. If there is more, its checksum fails."""
     with archive.open(member) as stream:
         data = stream.read(member.file_size + 1)
     if is_archive(data):
         raise InputError(
-            f"{file} holds another archive, {quoted(_name(member))}. Unpack that one, or import it on its own."
+            f"{file} holds another archive, {quoted(name)}. Unpack that one, or import it on its own."
         )
     return data
