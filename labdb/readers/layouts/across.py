@@ -82,7 +82,7 @@ def propose(table: RawTable, answers: Mapping[str, str]) -> Proposal | None:
     if len(numeric) < 2 or answers.get("groups") == AS_IT_STANDS:
         return None
     means = [*means_among(numeric), *means_among(numeric[::-1])]
-    numeric = [each for each in numeric if each not in means]
+    numeric = [each for each in numeric if each not in means or each.header.isdecimal()]
     given = name_of(answers.get(QUANTITY, ""))
     if cornered := _under_a_corner(table, numeric, answers.get(LEVEL)):
         return cornered
@@ -251,7 +251,9 @@ def _run_on(table: RawTable, numeric: list[RawColumn]) -> _Sets:
     sets: dict[Name, dict[str, RawColumn]] = {}
     columns: dict[str, RawColumn] = {}
     for column in table.columns:
-        is_full = column in numeric and is_filled(column).mean() > 0.5
+        # Only some specimens may have had a further reading.
+        is_further = len(columns) > 1 and column in numeric and _are_alike([columns["1"], column])
+        is_full = column in numeric and (is_further or is_filled(column).mean() > 0.5)
         if column.path or not is_full:
             columns = {}
         if is_full and (column.path or columns):
