@@ -46,7 +46,15 @@ JSON_COMMANDS = """
     equivalence panels.csv --response 'failure load' --factor primer --margin 500
     logistic spot_welds.csv --response 'failure mode' --event IF --factor 'nugget diameter'
     fatigue sn_curve.csv --factor joint
+    fatigue fatigue_limit.csv --model knee
+    fatigue load_ratios.csv --mean-stress walker
     staircase staircase.csv --factor joint
+    ageing ageing.csv --response 'shear strength' --factor 'surface treatment'
+    control-chart weekly_bonds.csv --response 'failure load' --subgroup batch
+    capability rivet_batches.csv --response 'failure load' --subgroup batch --lower 4500
+    gauge gauge.csv --response gap --part part --operator operator
+    conformity lap_shear.csv --response 'failure load' --factor series --lower 3000
+    plot lap_shear.csv --x series --y 'failure load'
     basis lap_shear.csv --response 'failure load' --factor series
     curve curve.csv
     hardening DP590-B1.csv --area 12.5
@@ -105,6 +113,11 @@ JSON_COMMANDS = """
     analysis show joints kept
     analysis rerun joints kept
     sql 'SELECT 1 AS n'
+    letterhead --name Lab
+    report ozone --store-draft --output draft.pdf
+    reports drafts
+    reports issue 1 --output report.pdf
+    reports list
     backup lab.zip
     check
     restore lab.zip --replace
