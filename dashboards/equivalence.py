@@ -4,25 +4,21 @@ import streamlit as st
 
 from labdb.analyses.common import defaults
 from labdb.analyses.common.levels import levels_of
-from labdb.analyses.equivalence.figures import figures
 from labdb.analyses.equivalence.options import EquivalenceOptions
-from labdb.analyses.equivalence.result import EquivalenceResult
 from labdb.core.dataset import BLANK_LEVEL
 from labdb.core.options import NONE, slots
 
-from .parts import address, display
-from .parts.analysis import controls, layout
+from .parts import address
+from .parts.analysis import controls
 from .parts.analysis.data import Data
-from .parts.analysis.page import Settings, show_analysis, show_checks
+from .parts.analysis.page import Settings, show_analysis
 from .parts.messages import escape
 
 _OPTIONS = slots(EquivalenceOptions)
 
 
 def show() -> None:
-    show_analysis(
-        "equivalence", settings=_pick_settings, views={"Results": _show_results, "Checks": show_checks}
-    )
+    show_analysis("equivalence", settings=_pick_settings)
 
 
 def _pick_settings(data: Data) -> Settings | None:
@@ -84,8 +80,3 @@ def _pick_pairs(data: Data, taken: list[str]) -> str | None:
         placeholder="Choose if paired",
     )
     return data.called(name) if name and name != NONE else name
-
-
-def _show_results(result: EquivalenceResult) -> None:
-    layout.show_figures(figures(result))
-    display.show_sections(result.tables())

@@ -11,10 +11,10 @@ from labdb.analyses.logistic.options import LogisticOptions
 from labdb.analyses.logistic.result import LogisticResult
 from labdb.workflows.surface_study import yes_or_no_study
 
-from .parts import address, display
+from .parts import address
 from .parts.analysis import controls, layout
 from .parts.analysis.data import Data, pick_data, pick_source
-from .parts.analysis.page import Settings, show_analysis, show_checks
+from .parts.analysis.page import Settings, show_analysis, show_checks, show_tables
 from .parts.messages import escape
 
 
@@ -23,7 +23,7 @@ def show() -> None:
         "logistic",
         data=lambda: pick_data(pick_source(), yes_or_no_study, needs_numbers=False),
         settings=_pick_settings,
-        views={"Plots": _show_plots, "Tables": _show_tables, "Checks": show_checks},
+        views={"Plots": _show_plots, "Tables": show_tables, "Checks": show_checks},
     )
 
 
@@ -99,7 +99,3 @@ def _pick_at(data: Data, factors: list[str]) -> dict[str, str]:
 
 def _show_plots(result: LogisticResult) -> None:
     layout.show_figures(figures(result))
-
-
-def _show_tables(result: LogisticResult) -> None:
-    display.show_sections(result.tables())

@@ -8,10 +8,9 @@ from labdb.analyses.screen.options import ScreenOptions
 from labdb.analyses.screen.result import ScreenResult
 from labdb.workflows.surface_study import screening_study
 
-from .parts import display
 from .parts.analysis import controls, layout
 from .parts.analysis.data import Data, pick_data, pick_source
-from .parts.analysis.page import Settings, show_analysis, show_checks
+from .parts.analysis.page import Settings, show_analysis, show_checks, show_tables
 
 
 def show() -> None:
@@ -19,7 +18,7 @@ def show() -> None:
         "screen",
         data=lambda: pick_data(pick_source(), screening_study),
         settings=_pick_settings,
-        views={"Plots": _show_plots, "Effects": _show_effects, "Checks": show_checks},
+        views={"Plots": _show_plots, "Effects": show_tables, "Checks": show_checks},
     )
 
 
@@ -49,7 +48,3 @@ def _pick_settings(data: Data) -> Settings | None:
 
 def _show_plots(result: ScreenResult) -> None:
     layout.show_figures(figures(result))
-
-
-def _show_effects(result: ScreenResult) -> None:
-    display.show_sections(result.tables())

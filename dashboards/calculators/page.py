@@ -29,10 +29,10 @@ def show() -> None:
     with ways_out():
         if source == _DESIGN:
             inputs = _pick_inputs(calculator, None)
-            _show_result(calculator, remembered(lambda: calculator.run(inputs), repr(inputs)), None)
+            _show_result(remembered(lambda: calculator.run(inputs), repr(inputs)), None)
         elif data := pick_data(source, lambda database: newest_study_with(database, calculator.needs)):
             heading.show_origin(data.table.source)
-            _show_result(calculator, data.compute(calculator.run, _pick_inputs(calculator, data)), data)
+            _show_result(data.compute(calculator.run, _pick_inputs(calculator, data)), data)
 
 
 def _pick_inputs(calculator: Calculator, data: Data | None) -> Inputs:
@@ -81,7 +81,7 @@ def _pick_calculator() -> tuple[Calculator, str]:
     return calculator if source == _DESIGN else on_data, source
 
 
-def _show_result(calculator: Calculator, result: Any, data: Data | None) -> None:
+def _show_result(result: Any, data: Data | None) -> None:
     display.show_verdict(result.verdict)
     show_warnings(result.checks, data.table if data else None)
     if isinstance(result, Friction) and (lowest := result.design_value):

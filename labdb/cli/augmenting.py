@@ -9,8 +9,8 @@ import typer
 from labdb.cli.analyses import flag_for
 from labdb.cli.connection import connected
 from labdb.cli.options import ForceSheet, Json
-from labdb.cli.output import note, print_json, write_file
-from labdb.cli.plans import Output
+from labdb.cli.output import note, print_json
+from labdb.cli.plans import Output, check_sheet, write_sheet
 from labdb.cli.progress import working
 from labdb.cli.sources import FILE_FLAGS, with_parameters
 from labdb.core.errors import quoted
@@ -41,10 +41,8 @@ def augment(
     """Add runs to an experiment as a new block, and write their run sheet."""
     from labdb.analyses.augment import adding
     from labdb.analyses.common.next_runs import analysing
-    from labdb.analyses.common.overwriting import check_sheet_output
     from labdb.core.table import Source
     from labdb.readers.dialect import Dialect
-    from labdb.reporting.table_files import format_of, table_file
 
     dialect = Dialect(**{flag.name: given.pop(flag.name) for flag in FILE_FLAGS})
     options = AugmentOptions.of(given)
@@ -55,8 +53,7 @@ def augment(
         added = adding.further_runs(table, study, options, progress)
     if with_earlier and added.analysis:
         added = replace(added, command=analysing(Source(str(output or "FILE")), added.analysis))
-    if output and not force:
-        check_sheet_output(output, added.sheet)
+    check_sheet(added.sheet, output, force)
     if study and not dry_run:
         from labdb.workflows.augmenting import store_runs
 
@@ -64,8 +61,7 @@ def augment(
             added = store_runs(database, added)
     _describe(added, with_earlier)
     if output or not as_json:
-        sheet = added.joined if with_earlier else added.sheet
-        write_file(table_file(sheet, format_of(output)), output, force=force)
+        write_sheet(added.joined if with_earlier else added.sheet, output, force)
     if as_json:
         print_json(added)
 

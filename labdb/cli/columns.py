@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 from labdb.cli.connection import connected
-from labdb.cli.edits import DryRun, EditReason, print_edit
+from labdb.cli.edits import print_edit
 from labdb.cli.listing import add_group
-from labdb.cli.options import Json, StudyArgument
+from labdb.cli.options import DryRun, EditReason, Json, StudyArgument
 from labdb.cli.output import print_rows
 
 app = typer.Typer()

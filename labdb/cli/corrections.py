@@ -7,7 +7,7 @@ import typer
 
 from labdb.cli.connection import connected
 from labdb.cli.options import Json, Reason, StudyArgument, pairs
-from labdb.cli.output import note, print_result
+from labdb.cli.output import note, print_result, warn
 from labdb.core.remedies import Remedy, on_the_command_line
 
 app = typer.Typer()
@@ -46,8 +46,7 @@ def correct(
     place = corrections.Place(study, specimen, kind, repeat, reading)
     with connected() as database:
         result = corrections.correct(database, place, column, value, reason, was=... if was is None else was)
-    for warning in result.warnings:
-        note(f"Warning: {warning}")
+    warn(*result.warnings)
     given = {name: each for name, each in {"reason": reason, "kind": kind, "repeat": repeat}.items() if each}
     for each in result.follow_ups:
         command = ("correct", study, specimen, f"{each.column}={each.value or ''}")
@@ -94,8 +93,7 @@ def change_kind(
 
     with connected() as database:
         result = kind_change.change_kind(database, study, kind, reason, where, dict(pairs(mapping, "--map")))
-    for warning in result.warnings:
-        note(f"Warning: {warning}")
+    warn(*result.warnings)
     print_result(result, as_json)
 
 

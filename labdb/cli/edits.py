@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from labdb.cli.connection import connected
-from labdb.cli.options import Json, Reason, StudyArgument, pairs
-from labdb.cli.output import note, print_result, print_rows
+from labdb.cli.options import DryRun, EditReason, Json, Reason, StudyArgument, pairs
+from labdb.cli.output import note, print_result, print_rows, warn
 from labdb.cli.progress import working
 
 if TYPE_CHECKING:
@@ -15,13 +15,9 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")]
-EditReason = Annotated[str, typer.Option(help="Why. The history keeps it. A dry run needs none.")]
-
 
 def print_edit(result: "Edited", as_json: bool) -> None:
-    for warning in result.warnings:
-        note(f"Warning: {warning}")
+    warn(*result.warnings)
     print_result(result, as_json)
 
 

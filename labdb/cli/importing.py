@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from labdb.cli.connection import connected
-from labdb.cli.options import ForceSheet, Json, pairs
-from labdb.cli.output import note, print_json, print_result, print_rows, write_file
+from labdb.cli.options import DryRun, ForceSheet, Json, OnConflict, ReplacingReason, pairs
+from labdb.cli.output import note, print_json, print_result, print_rows, warn, write_file
 from labdb.cli.progress import working
 from labdb.cli.sources import reads_files
 from labdb.core.errors import problem_lines
@@ -44,11 +44,8 @@ def import_files(
     unit: Annotated[
         list[str] | None, typer.Option(metavar="HEADER=UNIT", help="The unit that a column is in.")
     ] = None,
-    on_conflict: Annotated[
-        Literal["refuse", "keep", "replace"],
-        typer.Option(help="What to do where a value differs from the stored one."),
-    ] = "refuse",
-    reason: Annotated[str | None, typer.Option(help="Why stored values are replaced.")] = None,
+    on_conflict: OnConflict = "refuse",
+    reason: ReplacingReason = None,
     as_new: Annotated[
         bool,
         typer.Option("--as-new", help="Store the rows as further tests, even if they look like stored ones."),
@@ -73,9 +70,7 @@ def import_files(
             metavar="COLUMN", help="A row is a panel, batch or series, whose values go to all its specimens."
         ),
     ] = None,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Show what would be stored, and store nothing.")
-    ] = False,
+    dry_run: DryRun = False,
     as_json: Json = False,
     **file_options: Any,
 ) -> None:
@@ -148,8 +143,8 @@ def undo(
 
     with connected() as database, working(f"Undoing edit {edit}" if edit else f"Undoing import {import_id}"):
         undone = undo_either(database, import_id, edit, force=force, keep_later=keep_later)
-    for warning in undone.warnings if isinstance(undone, EditUndone) else ():
-        note(f"Warning: {warning}")
+    if isinstance(undone, EditUndone):
+        warn(*undone.warnings)
     print_result(undone, as_json)
 
 

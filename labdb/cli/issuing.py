@@ -8,7 +8,7 @@ import typer
 from labdb.cli.connection import connected
 from labdb.cli.listing import add_group
 from labdb.cli.options import Force, Json
-from labdb.cli.output import note, print_json, print_result, print_rows, write_file
+from labdb.cli.output import note, print_json, print_result, print_rows, warn, write_file
 from labdb.cli.progress import working
 
 if TYPE_CHECKING:
@@ -24,8 +24,7 @@ Output = Annotated[Path, typer.Option(metavar="FILE", help="Ends in .pdf.")]
 
 def tell_of(made: "MadeReport", output: Path, as_json: bool) -> None:
     note(f"Wrote {output}.")
-    for warning in made.warnings:
-        note(f"Warning: {warning}")
+    warn(*made.warnings)
     if as_json:
         print_json(made)
     elif made.number or made.draft:

@@ -21,12 +21,8 @@ from labdb.core.errors import LabdbError
 from labdb.core.version import __version__
 
 _COMMAND_MODULES = """
-    augmenting backups calculators corrections database evaluation importing issuing plans queries reports
-    sample_size saved serving studies users
-    curve registers
-    figures
-    edits
-    columns exporting
+    augmenting backups calculators columns corrections curve database edits evaluation exporting figures
+    importing issuing plans queries registers reports sample_size saved serving studies users
 """
 # These give an analysis's command flags of its own.
 _OWN_COMMAND_MODULES = ("plot", "surfaces", "vibration")

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -35,6 +35,13 @@ def _parse_flag(parse: Callable[[str], float], value: str | float) -> float:
 
 StudyArgument = Annotated[str, typer.Argument(metavar="STUDY", help="A study's SQL name or title.")]
 Reason = Annotated[str, typer.Option(help="Why. The history keeps it.")]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")]
+EditReason = Annotated[str, typer.Option(help="Why. The history keeps it. A dry run needs none.")]
+OnConflict = Annotated[
+    Literal["refuse", "keep", "replace"],
+    typer.Option(help="What to do where a value differs from the stored one."),
+]
+ReplacingReason = Annotated[str | None, typer.Option(help="Why stored values are replaced.")]
 Alpha = Annotated[float, number_option("The significance level.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Force = Annotated[

@@ -28,6 +28,11 @@ def note(message: str) -> None:
     print(printable(message), file=sys.stderr)
 
 
+def warn(*warnings: object) -> None:
+    for warning in warnings:
+        note(f"Warning: {warning}")
+
+
 def print_json(value: Any) -> None:
     from labdb.core.result import jsonable
 

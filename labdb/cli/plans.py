@@ -78,13 +78,13 @@ def plan(
         made = planning.plan(
             design, factors, responses=response or (), kind=kind, _progress=progress, **options
         )
-    _check_sheet(made.sheet, output, force)
+    check_sheet(made.sheet, output, force)
     if study is not None:
         with connected() as database:
             made = store_plan(database, made, study)
     _describe(made, output)
     if output or not as_json:
-        _write_sheet(made.sheet, output, force)
+        write_sheet(made.sheet, output, force)
     if as_json:
         print_json(made)
 
@@ -124,14 +124,14 @@ def _describe(made: "Plan", output: Path | None) -> None:
         )
 
 
-def _check_sheet(sheet: "pd.DataFrame", output: Path | None, force: bool) -> None:
+def check_sheet(sheet: "pd.DataFrame", output: Path | None, force: bool) -> None:
     from labdb.analyses.common.overwriting import check_sheet_output
 
     if output and not force:
         check_sheet_output(output, sheet)
 
 
-def _write_sheet(sheet: "pd.DataFrame", output: Path | None, force: bool) -> None:
+def write_sheet(sheet: "pd.DataFrame", output: Path | None, force: bool) -> None:
     from labdb.reporting.table_files import format_of, table_file
 
     write_file(table_file(sheet, format_of(output)), output, force=force)
@@ -145,5 +145,5 @@ def run_sheet(study: StudyArgument, output: Output = None, force: ForceSheet = F
     with connected() as database:
         sheet = plans.run_sheet(database, study)
         note(f"{plans.progress(database, study)}.")
-    _check_sheet(sheet, output, force)
-    _write_sheet(sheet, output, force)
+    check_sheet(sheet, output, force)
+    write_sheet(sheet, output, force)

@@ -7,8 +7,8 @@ import typer
 
 from labdb.cli.connection import connected
 from labdb.cli.listing import add_group
-from labdb.cli.options import Json, Reason
-from labdb.cli.output import note, print_result, print_rows
+from labdb.cli.options import DryRun, Json, OnConflict, Reason, ReplacingReason
+from labdb.cli.output import note, print_result, print_rows, warn
 from labdb.cli.sources import reads_files
 
 app = typer.Typer()
@@ -30,14 +30,9 @@ def import_register(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="A table with a row for each lot or calibration.")
     ],
-    on_conflict: Annotated[
-        Literal["refuse", "keep", "replace"],
-        typer.Option(help="What to do where a value differs from the stored one."),
-    ] = "refuse",
-    reason: Annotated[str | None, typer.Option(help="Why stored values are replaced.")] = None,
-    dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")
-    ] = False,
+    on_conflict: OnConflict = "refuse",
+    reason: ReplacingReason = None,
+    dry_run: DryRun = False,
     as_json: Json = False,
     **file_options: Any,
 ) -> None:
@@ -56,8 +51,7 @@ def import_register(
         done = importing.import_register(
             database, REGISTERS[register], *source, on_conflict=on_conflict, reason=reason, dry_run=dry_run
         )
-    for warning in done.warnings:
-        note(f"Warning: {warning}")
+    warn(*done.warnings)
     print_result(done, as_json)
 
 
@@ -82,7 +76,7 @@ def uses(register: RegisterName, name: Name, as_json: Json = False) -> None:
     with connected() as database:
         print_rows(entries.uses_of(database, REGISTERS[register], name), as_json)
         if missed := entries.missed_spellings(database, REGISTERS[register], name):
-            note(f"Warning: {missed}")
+            warn(missed)
 
 
 @group.command()

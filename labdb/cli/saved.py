@@ -10,7 +10,7 @@ from labdb.cli.connection import connected
 from labdb.cli.listing import add_group
 from labdb.cli.options import Force, ForceSheet, Json, StudyArgument, whole_option
 from labdb.cli.output import note, print_json, print_result, print_rows
-from labdb.cli.plans import Output, _check_sheet, _write_sheet
+from labdb.cli.plans import Output, check_sheet, write_sheet
 from labdb.core.errors import quoted
 
 app = typer.Typer()
@@ -86,7 +86,7 @@ def plan(
 
     with connected() as database:
         wanted = confirming.runs_to_confirm(database, study, name, runs)
-        _check_sheet(wanted.sheet, output, force)
+        check_sheet(wanted.sheet, output, force)
         made = confirming.store_runs(database, wanted, study)
     note(
         f"{made.summary}\n\nImport {made.import_id}: {len(made.runs)} tests are planned in study {made.study}."
@@ -94,7 +94,7 @@ def plan(
     judge = shlex.join(["labdb", "confirm", str(made.study), name, str(made.study)])
     note(f"Fill in the run sheet, and then run: labdb import FILE --study {made.study}\nThen: {judge}")
     if output or not as_json:
-        _write_sheet(made.sheet, output, force)
+        write_sheet(made.sheet, output, force)
     if as_json:
         print_json(made)
 

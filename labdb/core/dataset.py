@@ -53,6 +53,11 @@ class Spread:
     counts: Floats
     sds: Floats
 
+    @property
+    def ss(self) -> Floats:
+        """The sum of squares that each mean hides."""
+        return (self.counts - 1) * self.sds**2
+
 
 @dataclass(frozen=True)
 class Dataset:

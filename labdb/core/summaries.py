@@ -45,8 +45,7 @@ def with_means_as(table: Table, response: str, mean: Field) -> Table:
     """Add the means under the caller's name, so that `failure load [kN]` can stand for `mean failure load [N]`."""
     quantity = _quantity(mean, "mean") or (mean.label if table.find(response) else split_header(response)[0])
     alias = replace(mean, name=response, label=quantity.replace("_", " "))
-    frame = table.frame.assign(**{response: table.numbers(mean)})
-    return replace(table, frame=frame, fields={**table.fields, response: alias})
+    return table.with_column(alias, table.numbers(mean))
 
 
 def with_spread(data: Dataset, table: Table, mean: Field, categories: Sequence[str]) -> Dataset:

@@ -13,6 +13,7 @@ import pandas as pd
 from pandas.api import types as dtypes
 
 from labdb.core import temperatures, units
+from labdb.core.arrays import Floats
 from labdb.core.errors import InputError, Problem, quoted
 from labdb.core.fields import Field, ValueType
 from labdb.core.names import match_key, split_header, sql_name
@@ -124,6 +125,11 @@ class Table:
         if derivable:
             frame.attrs["stated_in"] = {each.name: each.stated_in for each in derivable}
         return frame
+
+    def with_column(self, column: Field, values: "pd.Series[Any] | Floats") -> "Table":
+        """This table with a further column, or with other values in one that it has."""
+        frame = self.frame.assign(**{column.name: values})
+        return replace(self, frame=frame, fields={**self.fields, column.name: column})
 
     def headers(self, names: Iterable[str] | None = None) -> dict[str, str]:
         """Each column's label with its unit. Where two have the same, each has its name instead."""

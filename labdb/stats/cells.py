@@ -92,3 +92,11 @@ class Cells:
         between = np.hstack([coded, self.means]) * np.sqrt(self.grouping.counts)[:, None]
         within = np.hstack([np.zeros((len(self.within), coded.shape[1])), self.within])
         return np.vstack([between, within])
+
+
+def group_means(columns: Floats, groups: Codes) -> Floats:
+    """A row for each group."""
+    order, counts = np.argsort(groups, kind="stable"), np.bincount(groups)
+    return np.asarray(
+        np.add.reduceat(columns[order], np.cumsum(counts) - counts) / counts[:, None], np.float64
+    )

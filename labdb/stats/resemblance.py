@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from labdb.core.arrays import Floats
-from labdb.stats.cells import Codes, Grouping
+from labdb.stats.cells import Codes, Grouping, group_means
 from labdb.stats.mixed.terms import divides, lies_within
 
 # A resemblance that matters shows in a sample of this size.
@@ -179,12 +179,11 @@ def _scatter(values: Floats, categories: Sequence[Codes], numbers: Sequence[Floa
     indicators = (np.equal.outer(codes, np.arange(codes.max())) for codes in others)
     columns = np.column_stack([*indicators, *numbers, values - values.mean()])
     # The category with the most levels is taken out by its means, which needs no columns.
-    order, counts = np.argsort(largest, kind="stable"), np.bincount(largest)
-    means = np.add.reduceat(columns[order], np.cumsum(counts) - counts) / counts[:, None]
+    means = group_means(columns, largest)
     columns -= means[largest]
     design, residuals = columns[:, :-1], columns[:, -1]
     sizes, directions = np.linalg.eigh(design.T @ design)
     is_real = sizes > 1e-9 * len(values)
     coefficients = directions[:, is_real] @ (residuals @ design @ directions[:, is_real] / sizes[is_real])
     residuals = residuals - design @ coefficients
-    return Scatter(float(residuals @ residuals), len(values) - len(counts) - int(is_real.sum()))
+    return Scatter(float(residuals @ residuals), len(values) - len(means) - int(is_real.sum()))

@@ -8,11 +8,11 @@ from labdb.analyses.augment.adding import Augmentation, Draft, finished, further
 from labdb.analyses.augment.sheets import groups_of, headers_of_study, own_labels, study_sheets
 from labdb.analyses.augment.stored import read_study
 from labdb.analyses.common.stored import read_through
-from labdb.analyses.common.structure import BLOCK, CODE_PREFIX, WHOLE_PLOT
+from labdb.analyses.common.structure import BLOCK, WHOLE_PLOT
 from labdb.analyses.plan.columns import SHEET_DIALECT
 from labdb.core.errors import InputError, quoted
 from labdb.core.wording import listed
-from labdb.db import plans, studies, tables
+from labdb.db import studies, tables
 from labdb.db.database import Database
 from labdb.db.studies import StudyRecord
 from labdb.reporting.table_files import table_file
@@ -23,7 +23,7 @@ from labdb.workflows.importing.opening import open_files
 from labdb.workflows.importing.options import ImportOptions
 from labdb.workflows.importing.report import ImportReport
 from labdb.workflows.importing.run import begin_job, run_job
-from labdb.workflows.plans import add_structure, remember_analysis
+from labdb.workflows.plans import add_structure, remember_analysis, take_number
 from labdb.workflows.studies import study_record, study_table
 
 _AS_A_SHEET = ImportOptions(read_as="table", dialect=SHEET_DIALECT)
@@ -51,8 +51,7 @@ def store_runs(database: Database, proposed: Augmentation) -> Augmentation:
                 code="changed meanwhile",
             )
         job = begin_job(connection, study, database.user, _AS_A_SHEET)
-        number = max(plans.last_number(connection), job.last_made_number(CODE_PREFIX, "-[0-9]+")) + 1
-        plans.set_number(connection, job.import_id, number)
+        number = take_number(job)
         groups, headers = groups_of(draft.block), headers_of_study(earlier)
         layout = Layout(len(proposed.runs), groups[BLOCK], groups.get(WHOLE_PLOT))
         study, labels = add_structure(

@@ -46,8 +46,7 @@ def add_plan(connection: sa.Connection, user: str, plan: Plan, study: str, *, on
     options = ImportOptions(read_as="table", dialect=SHEET_DIALECT)
     record, is_new = studies.find_or_create_study(connection, study, only_new=only_new)
     job = begin_job(connection, record, user, options)
-    number = max(plans.last_number(connection), job.last_made_number(CODE_PREFIX, "-[0-9]+")) + 1
-    plans.set_number(connection, job.import_id, number)
+    number = take_number(job)
     before = int(plan.runs[columns.RUN_ORDER].min()) - 1
     runs = numbered(plan.runs[[factor.name for factor in plan.factors]], number, after=before)
     found = columns.settle(runs, plan.request, _known(job))
@@ -73,6 +72,13 @@ def add_plan(connection: sa.Connection, user: str, plan: Plan, study: str, *, on
             f"The plan cannot be stored in study {record.name}.", report.problems, code="plan not storable"
         )
     return replace(stored, import_id=report.import_id)
+
+
+def take_number(job: Job) -> int:
+    """Give a plan's import the lab's next number, with which its codes begin."""
+    number = max(plans.last_number(job.connection), job.last_made_number(CODE_PREFIX, "-[0-9]+")) + 1
+    plans.set_number(job.connection, job.import_id, number)
+    return number
 
 
 def remember_analysis(connection: sa.Connection, study: StudyRecord, analysis: Remedy | None) -> StudyRecord:

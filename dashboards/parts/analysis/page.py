@@ -127,6 +127,10 @@ def _show_results(name: str, result: Answer) -> None:
     entry = ANALYSES[name]
     are_wide = getattr(entry.module("figures"), "ARE_WIDE", False)
     layout.show_figures(entry.analysis.figures(result), are_wide=are_wide)
+    show_tables(result)
+
+
+def show_tables(result: Answer) -> None:
     display.show_sections(result.tables())
 
 

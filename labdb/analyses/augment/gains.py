@@ -12,10 +12,10 @@ from labdb.stats.additions.experiment import Experiment
 from labdb.stats.additions.options import AugmentOptions
 from labdb.stats.design.term_text import written_terms
 from labdb.stats.design.terms import Design, Term, crossings
+from labdb.stats.plans.draft import FEWEST_FOR_ERROR
 
 _SORTS = ("main effect", "two-factor interaction", "square")
 _MOST_NAMED = 6
-_FEWEST_FOR_ERROR = 3
 
 
 @dataclass(frozen=True)
@@ -140,6 +140,6 @@ def _spare(later: Experiment, design: Design, name: str) -> Check:
     spare = len(later.settings) - blocks - later.rank(design)
     terms = "main effects and squares" if name == "polynomial" else f"{name} model"
     message = f"The {blocks} blocks and the {terms} leave {counted(spare, 'degree')} of freedom for error."
-    if spare < _FEWEST_FOR_ERROR:
+    if spare < FEWEST_FOR_ERROR:
         return Check("model", "warn", f"{message} To test the terms, add more runs.")
     return Check("model", "pass", message)

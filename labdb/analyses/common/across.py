@@ -129,7 +129,7 @@ def across_studies(table: Table) -> Table:
         is_code = field.name == "specimen" and (table.source.studies or _repeats(table, field))
         if is_code or (_is_made_in_a_study(table, field) and _repeats(table, field)):
             codes = table.frame[STUDY.name] + "/" + table.levels(field).astype("str")
-            table = _with_column(table, replace(field, type="text"), codes)
+            table = table.with_column(replace(field, type="text"), codes)
     return table
 
 
@@ -140,11 +140,6 @@ def _is_made_in_a_study(table: Table, field: Field) -> bool:
 
 def _repeats(table: Table, field: Field) -> bool:
     return not table.frame[[STUDY.name, field.name]].dropna().drop_duplicates()[field.name].is_unique
-
-
-def _with_column(table: Table, field: Field, values: "pd.Series[Any]") -> Table:
-    frame = table.frame.assign(**{field.name: values})
-    return replace(table, frame=frame, fields={**table.fields, field.name: field})
 
 
 def _in_one_unit(table: Table) -> Table:
@@ -188,6 +183,6 @@ def _merged(table: Table, field: Field, first: Field) -> Table:
         whole = replace(whole, spellings=(*whole.spellings, field.name))
     filled = _as_type(values, whole).fillna(_as_type(table.frame[first.name], whole))
     rest = {name: each for name, each in table.fields.items() if name != field.name}
-    return _with_column(
-        replace(table, frame=table.frame[list(rest)], fields=rest, source=source), whole, filled
+    return replace(table, frame=table.frame[list(rest)], fields=rest, source=source).with_column(
+        whole, filled
     )

@@ -72,7 +72,7 @@ def select_routine(table: Table, options: RoutineOptions) -> Routine:
     data = select_results(table, options.where, options.response, named)
     if options.average_repeats:
         data = averaged(data, [subgroup] if subgroup else [])
-    places, how = _places(table, data, subgroup, order)
+    places, how = _places(data, subgroup, order)
     firsts = np.unique(places, return_index=True)[1]
     noun, labels = _labels(data, subgroup, order, firsts)
     routine = Routine(data, data.frame[options.response].to_numpy(), places, labels, noun, subgroup)
@@ -95,7 +95,7 @@ def upset_in_words(upset: Upset, routine: Routine) -> str:
     return f"{finding[upset.kind]} ({p_equals(upset.p)})"
 
 
-def _places(table: Table, data: Dataset, subgroup: str | None, order: str | None) -> tuple[Codes, str | None]:
+def _places(data: Dataset, subgroup: str | None, order: str | None) -> tuple[Codes, str | None]:
     """Each row's place, and the column that decided it. None stands for the rows' own order."""
     rows = np.arange(len(data.frame))
     codes = data.frame[subgroup].cat.codes.to_numpy() if subgroup else rows

@@ -185,8 +185,7 @@ def _with_nominal_values(table: Table, size: Field, values: ArrayLike) -> Table:
     title = nominal_title(size.label)
     name = twin.name if (twin := table.nominal_column(size)) else sql_name(title, size.unit, table.fields)
     column = Field(name, title, "number", size.unit, stated_in=())
-    frame = table.frame.assign(**{name: np.asarray(values, float)})
-    return replace(table, frame=frame, fields={**table.fields, name: column})
+    return table.with_column(column, np.asarray(values, float))
 
 
 def _sizes(table: Table, names: Iterable[str]) -> list[Field]:

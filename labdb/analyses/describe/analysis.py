@@ -68,7 +68,7 @@ def _select(table: Table, options: DescribeOptions) -> Dataset:
 def _run(data: Dataset, options: DescribeOptions) -> Description:
     levels, grouping = grouping_by(data, options.factors, most=1000)
     values, counts = data.frame[options.response].to_numpy(), grouping.counts
-    inner_ss = (data.spread.counts - 1) * data.spread.sds**2 if data.spread else None
+    inner_ss = data.spread.ss if data.spread else None
     means, sds = grouping.means(values), np.sqrt(grouping.variances(values, inner_ss))
     margins = stdtrit(counts - 1, 1 - options.alpha / 2) * sds / np.sqrt(counts)
     result = Description(

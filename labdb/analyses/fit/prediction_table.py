@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from labdb.analyses.common.choosing import MOST_PROBLEMS
 from labdb.core.errors import InputError, Problem, quoted
 from labdb.core.fields import Field
 from labdb.core.names import split_header
@@ -23,7 +24,6 @@ _NAMES = {
     "lowest": "prediction_low",
     "highest": "prediction_high",
 }
-_MOST_PROBLEMS = 20
 _ROWS_AT_ONCE = 20_000
 
 
@@ -101,10 +101,10 @@ def _values(table: Table, factor: Factor, column: Field) -> NDArray[Any]:
     values = table.levels(column).astype(object) if is_categorical else table.numbers(column)
     problems = [
         Problem("This setting is lacking.", "Fill it in, or remove the row.", None, row, column.name)
-        for row in values.index[values.isna()][:_MOST_PROBLEMS].tolist()
+        for row in values.index[values.isna()][:MOST_PROBLEMS].tolist()
     ]
     if isinstance(factor, CategoricalFactor):
-        untested = values[values.notna() & ~values.isin(factor.levels)].iloc[:_MOST_PROBLEMS]
+        untested = values[values.notna() & ~values.isin(factor.levels)].iloc[:MOST_PROBLEMS]
         remedy = f"Give {listed(map(quoted, factor.levels), 'or')}."
         problems += [
             Problem("This level was not tested.", remedy, None, row, column.name, str(level))

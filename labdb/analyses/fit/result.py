@@ -16,6 +16,7 @@ from labdb.analyses.fit.prediction import Prediction, predict
 from labdb.analyses.fit.prediction_table import beside, predict_table, predictions_sections
 from labdb.analyses.fit.view import View
 from labdb.core.errors import AnalysisError, InputError
+from labdb.core.names import join_header
 from labdb.core.options import DdfMethod
 from labdb.core.result import Section
 from labdb.core.table import Table
@@ -155,7 +156,7 @@ class SurfaceResult(RowsAnswer):
             "R²": self.r2,
             "Adjusted R²": self.adjusted_r2,
             "Predicted R²": self.predicted_r2,
-            tables.on_model_scale(self.surface, "Residual SD"): self.residual.sd,
+            join_header("Residual SD", self.surface.modelled_unit): self.residual.sd,
             "PRESS": self.press,
             "Lack of fit F": self.lack_of_fit.f if self.lack_of_fit else None,
             "p": self.lack_of_fit.p if self.lack_of_fit else None,

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
-from labdb.core.names import join_header
 from labdb.core.result import Section
 from labdb.core.wording import listed, p_value, percent, significant
 from labdb.stats.design.factors import categorical, describe_point
@@ -22,10 +21,6 @@ def formatted(rows: Iterable[Sequence[Cell]], headings: Sequence[str]) -> pd.Dat
         return cell if isinstance(cell, str) else p_value(cell) if heading == "p" else significant(cell)
 
     return pd.DataFrame([list(map(text, row, headings)) for row in rows], columns=list(headings))
-
-
-def on_model_scale(surface: Surface, title: str) -> str:
-    return join_header(title, surface.modelled_unit)
 
 
 def equation_section(surface: Surface, text: str) -> Section:

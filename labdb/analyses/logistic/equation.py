@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from labdb.stats.design.factors import CategoricalFactor, Value, numeric
+from labdb.stats.design.factors import CategoricalFactor, Value
 from labdb.stats.design.terms import Design
 from labdb.stats.logistic.model import LogisticModel
-from labdb.stats.surfaces.equation import EquationTerm, multiplied_out, rounded_within
+from labdb.stats.surfaces.equation import EquationTerm, multiplied_out, sum_text
 
 # Typed in, the text gives the logit to this accuracy.
 _TEXT_ACCURACY = 1e-4
@@ -32,11 +32,4 @@ def logit_text(design: Design, equation: Sequence[EquationTerm], subject: str) -
     """None unless every coefficient has an estimate."""
     if any(math.isnan(term.coefficient) for term in equation):
         return None
-    reach = {factor.name: max(abs(factor.low), abs(factor.high)) for factor in numeric(design.factors)}
-    pieces = []
-    for term in equation:
-        largest = math.prod(reach[name] ** power for name, power in term.powers.items())
-        number = rounded_within(abs(term.coefficient), _TEXT_ACCURACY / len(equation) / largest)
-        pieces.append(f"{'−' if term.coefficient < 0 else '+'} {number}·{term.label}".removesuffix("·"))
-    right = " ".join(pieces)
-    return f"logit({subject}) = {right[0].strip('+')}{right[2:]}"
+    return f"logit({subject}) = {sum_text(equation, design.factors, _TEXT_ACCURACY)}"

@@ -10,18 +10,18 @@ from labdb.core.checks import Check
 from labdb.core.errors import InputError, quoted
 from labdb.core.remedies import Remedy
 from labdb.core.typed_numbers import is_number, parse_number
-from labdb.core.wording import counted, exact, listed, significant
+from labdb.core.wording import counted, listed, significant
 from labdb.stats.additions.block import Block, centre_points, count_ranges
 from labdb.stats.additions.experiment import Experiment, Tested, natural
 from labdb.stats.additions.options import AugmentOptions
 from labdb.stats.design.terms import Design, crossings
+from labdb.stats.plans.designs import FARTHEST_AXIAL, both_ways
 from labdb.stats.plans.factors import Factor, Listed, listed_ones, ranged
 from labdb.stats.plans.options import check_size
 from labdb.stats.plans.points import at_every_level
 
 _CENTRE_POINTS_WITH_A_STAR = 3
 _CENTRE_POINTS_ALONE = 4
-_FARTHEST_AXIAL = 5
 _MOST_FACTORS_IN_TRIPLES = 12
 
 
@@ -85,10 +85,10 @@ def _distance(earlier: Experiment, wanted: str) -> float:
     if wanted in ("face", "rotatable"):
         corners = np.count_nonzero(~earlier.at_centre) / _combinations(earlier)
         return 1 if wanted == "face" else max(float(corners) ** 0.25, 1)
-    if is_number(wanted) and 1 <= (distance := parse_number(wanted, "axial distance")) <= _FARTHEST_AXIAL:
+    if is_number(wanted) and 1 <= (distance := parse_number(wanted, "axial distance")) <= FARTHEST_AXIAL:
         return distance
     message = (
-        f"Axial runs lie at face, rotatable or a distance from 1 to {_FARTHEST_AXIAL}, not {quoted(wanted)}."
+        f"Axial runs lie at face, rotatable or a distance from 1 to {FARTHEST_AXIAL}, not {quoted(wanted)}."
     )
     raise InputError(message, code="bad option")
 
@@ -101,10 +101,7 @@ def _beyond(factors: Sequence[Factor], distance: float) -> Check:
             code="impossible setting",
             remedies=[Remedy("Stay within the tested ranges", {"axial": "face"})],
         )
-    ends = (
-        f"{each.name} at {exact(each.setting(-distance))} and {exact(each.setting(distance))}"
-        for each in ranges
-    )
+    ends = (both_ways(each, distance) for each in ranges)
     return Check("outside the ranges", "warn", f"Check that these can be set: {'; '.join(ends)}.")
 
 

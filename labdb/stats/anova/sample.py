@@ -67,7 +67,7 @@ class Sample:
         measured = {name: _numbers(data, name) for name in covariates}
         centred = {name: column - np.average(column, weights=weights) for name, column in measured.items()}
         cells = Cells.of(grouping, [*centred.values(), values])
-        inner_ss = None if spread is None else (spread.counts - 1) * spread.sds**2
+        inner_ss = None if spread is None else spread.ss
         if inner_ss is not None:
             cells = cells.with_scatter(float(inner_ss.sum()))
         levels = {name: list(column.categories) for name, column in categories.items()}

@@ -17,7 +17,7 @@ from labdb.stats.plans.factors import Factor, Ranged, listed_ones, ranged
 from labdb.stats.plans.options import DESIGNS, PlanOptions
 from labdb.stats.plans.points import Points, at_every_level, coded_levels, grid, level_counts
 
-_FARTHEST_AXIAL = 5
+FARTHEST_AXIAL = 5
 
 
 def factorial(factors: Sequence[Factor], options: PlanOptions) -> Points:
@@ -51,9 +51,9 @@ def _axial_distance(options: PlanOptions, corners: int, count: int) -> float:
     axial = ("rotatable" if options.outside else "face") if options.axial is None else options.axial
     text = exact(named.get(str(axial), axial))
     distance = parse_number(text, "axial distance") if is_number(text) else math.nan
-    if not 1 <= distance <= _FARTHEST_AXIAL:
+    if not 1 <= distance <= FARTHEST_AXIAL:
         raise InputError(
-            f"The axial distance is face, rotatable or a number from 1 to {_FARTHEST_AXIAL}, "
+            f"The axial distance is face, rotatable or a number from 1 to {FARTHEST_AXIAL}, "
             f"not {quoted(str(axial))}. With blocks it may also be orthogonal.",
             code="bad option",
         )
@@ -80,18 +80,18 @@ def _where_axial(ranges: Sequence[Ranged], distance: float, outside: bool) -> st
     alpha = f"α = {significant(distance)}"
     if outside:
         return f"The corners are at the ends of each range, and the axial points lie beyond them ({alpha})."
-    corners = "; ".join(_both_ways(factor, 1 / distance) for factor in ranges)
+    corners = "; ".join(both_ways(factor, 1 / distance) for factor in ranges)
     return f"The axial points are at the ends of each range ({alpha}), and the corners lie inside: {corners}."
 
 
-def _both_ways(factor: Ranged, coded: float) -> str:
+def both_ways(factor: Ranged, coded: float) -> str:
     return f"{factor.name} at {exact(factor.setting(-coded))} and {exact(factor.setting(coded))}"
 
 
 def _beyond(ranges: Sequence[Ranged], distance: float) -> list[Check]:
     negative = [factor.name for factor in ranges if factor.setting(-distance) < 0 <= factor.low]
     below = f" That takes {listed(negative)} below zero." if negative else ""
-    settings = "; ".join(_both_ways(factor, distance) for factor in ranges)
+    settings = "; ".join(both_ways(factor, distance) for factor in ranges)
     message = f"Check that these can be set: {settings}.{below}"
     return [Check("outside the ranges", "warn", message)] if distance > 1 else []
 

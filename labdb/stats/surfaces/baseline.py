@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from labdb.core.arrays import Floats
-from labdb.stats.cells import Codes
+from labdb.stats.cells import Codes, group_means
 from labdb.stats.mixed.terms import lies_within
 
 _ROUNDING = 1e-9
@@ -40,11 +40,3 @@ class Baseline:
             return np.asarray(rows - rows.mean(axis=-1, keepdims=True), np.float64)
         flat = rows.reshape(-1, len(self._groups)).T
         return rows - group_means(flat, self._groups)[self._groups].T.reshape(rows.shape)
-
-
-def group_means(columns: Floats, groups: Codes) -> Floats:
-    """A row for each group."""
-    order, counts = np.argsort(groups, kind="stable"), np.bincount(groups)
-    return np.asarray(
-        np.add.reduceat(columns[order], np.cumsum(counts) - counts) / counts[:, None], np.float64
-    )

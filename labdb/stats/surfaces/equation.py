@@ -10,7 +10,7 @@ import numpy as np
 
 from labdb.core.arrays import Floats
 from labdb.core.wording import exact
-from labdb.stats.design.factors import CategoricalFactor, Value, numeric
+from labdb.stats.design.factors import CategoricalFactor, Factor, Value, numeric
 from labdb.stats.design.terms import Column, Design, degree_of, enclosed, raised
 from labdb.stats.surfaces.surface import Surface
 
@@ -82,21 +82,25 @@ def multiplied_out(model: Design, columns: Sequence[int]) -> list[tuple[Column, 
 
 
 def equation_text(surface: Surface, equation: Sequence[EquationTerm]) -> str:
-    reach = {factor.name: max(abs(factor.low), abs(factor.high)) for factor in numeric(surface.factors)}
     spread = math.sqrt(surface.fit.total_ss / len(surface.fit.residuals))
-    allowance = _TEXT_ACCURACY * spread / len(equation)
+    left = f"log10({surface.response})" if surface.log else surface.response
+    return f"{left} = {sum_text(equation, surface.factors, _TEXT_ACCURACY * spread)}"
+
+
+def sum_text(equation: Sequence[EquationTerm], factors: Sequence[Factor], accuracy: float) -> str:
+    """The sum of the terms, with the digits that give it to this accuracy throughout the factors' ranges."""
+    reach = {factor.name: max(abs(factor.low), abs(factor.high)) for factor in numeric(factors)}
     pieces = []
     for term in equation:
         largest = math.prod(reach[name] ** power for name, power in term.powers.items())
-        number = rounded_within(abs(term.coefficient), allowance / largest)
+        number = _rounded_within(abs(term.coefficient), accuracy / len(equation) / largest)
         sign = "−" if term.coefficient < 0 and number != "0" else "+"
         pieces.append(f"{sign} {number}·{term.label}".removesuffix("·"))
-    right = " ".join(pieces)
-    left = f"log10({surface.response})" if surface.log else surface.response
-    return f"{left} = {right[0].strip('+')}{right[2:]}"
+    text = " ".join(pieces)
+    return text[0].strip("+") + text[2:]
 
 
-def rounded_within(size: float, allowance: float) -> str:
+def _rounded_within(size: float, allowance: float) -> str:
     """A size with as few digits as keep it within the allowance."""
     if size <= allowance:
         return "0"

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from labdb.core.arrays import Floats
-from labdb.stats.cells import Codes
+from labdb.stats.cells import Codes, group_means
 from labdb.stats.mixed.terms import lies_within
-from labdb.stats.surfaces.baseline import Baseline, group_means
+from labdb.stats.surfaces.baseline import Baseline
 from labdb.stats.surfaces.selection import LEAST_TOLERANCE, Candidates, select
 
 

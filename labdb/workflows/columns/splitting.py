@@ -62,7 +62,7 @@ def split(
         )
     with recording(database, study, SPLIT, reason, dry_run=dry_run) as edit:
         columns = StudyColumns.of(edit.connection, edit.study)
-        source, cell, scope = _source(edit.connection, edit.study, columns, column)
+        source, cell, scope = _source(columns, column)
         places = _places(edit.connection, edit.study, cell)
         texts = list(dict.fromkeys(place.text for place in places))
         form = Pattern.of(pattern) if pattern is not None else Pattern.separated(str(by), into, texts)
@@ -87,9 +87,7 @@ def can_be_split(field: Field) -> bool:
     return field.type == "text" and (field.role == "variable" or is_builtin)
 
 
-def _source(
-    connection: sa.Connection, study: StudyRecord, columns: StudyColumns, name: str
-) -> tuple[Field, str, Scope]:
+def _source(columns: StudyColumns, name: str) -> tuple[Field, str, Scope]:
     """The column to split, its cell, and whose it is."""
     field = (
         _TEXTS[name].field
