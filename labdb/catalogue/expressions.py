@@ -128,7 +128,7 @@ class Expression:
 
         found = self._computed({name: pa.array(frame[name]) for name in self.columns})
         series: pd.Series[Any] = found.to_pandas().set_axis(frame.index)
-        return series
+        return series.copy()  # Arrow's own memory is read-only, and users change their DataFrames.
 
     def value(self, numbers: Mapping[str, float]) -> Any:
         """The formula's value for one test, or None. A column that is not among `numbers` is empty."""

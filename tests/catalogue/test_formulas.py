@@ -173,6 +173,16 @@ def test_nothing_is_derived_past_a_column_that_lacks_its_unit(write, header):
     assert list(frame.iloc[0]) == [25, 10, 5000, 200]
 
 
+def test_every_cell_of_a_users_frame_can_be_changed(lab, write):
+    path = write("specimen,width [mm],overlap [mm],failure load [N],n\nA,25,10,5000,1\nB,25,10,6000,2\n")
+    lab.import_file(path, "s")
+    lab.export("s", parquet := path.with_suffix(".parquet"))
+    for frame in (labdb.read(path), labdb.read(parquet), lab.table("s"), lab.sql("SELECT * FROM study.s ORDER BY specimen")):
+        for name in frame:
+            frame.loc[frame.index[0], name] = frame[name].iloc[1]
+        assert frame["shear_strength_mpa"].tolist() == [24, 24]
+
+
 def test_a_frame_from_the_database_keeps_what_was_derived_there(lab, write):
     lab.import_file(write(CASES["bonded or not"][0]), "s")
     names = ["failure_load_n", "width_mm", "overlap_mm", "shear_strength_mpa"]
