@@ -28,11 +28,13 @@ _OWNERS_OWN = {"user", "password", "passfile", "service", "sslcert", "sslkey", "
 NEW_LOGIN = """
     CREATE ROLE {role} IN ROLE {group};
     GRANT {role} TO {owner};"""
+# With JIT, PostgreSQL spends seconds compiling the wide views, however few rows they have.
 FRESH_LOGIN = """
     ALTER ROLE {role} LOGIN PASSWORD {password} CONNECTION LIMIT {limit};
     ALTER ROLE {role} RESET ALL;
     ALTER ROLE {role} IN DATABASE {database} RESET ALL;
     ALTER ROLE {role} SET default_transaction_read_only = on;
+    ALTER ROLE {role} SET jit = off;
     ALTER ROLE {role} SET search_path = lab, study;"""
 _NEW_GROUP = """
     CREATE ROLE {group} NOLOGIN;"""

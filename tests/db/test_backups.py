@@ -30,7 +30,7 @@ RESULTS = "specimen,failure load [N]\nA,3000\nB,3100\n"
 
 def contents(url):
     """Every row of every table and view, and every counter, read by other means than a backup's."""
-    with psycopg.connect(url) as connection:
+    with psycopg.connect(url, options="-c jit=off") as connection:
         views = connection.execute(
             "SELECT schemaname || '.' || viewname FROM pg_views WHERE viewowner = user"
         )

@@ -21,6 +21,11 @@ def test_a_login_reads_the_views_of_now_and_later(lab, database, write):
     assert (has_login(database, "ada"), has_login(database, "bob")) == (True, False)
 
 
+def test_no_login_waits_for_the_views_to_be_compiled(database):
+    for url in (issue_login(database, "ada"), reader_url(database)):
+        assert query(url, "SHOW jit") == ("off",)
+
+
 def test_a_login_cannot_act_as_another(database):
     ada, others = issue_login(database, "ada"), [issue_login(database, "bob"), reader_url(database)]
     for other in others:
