@@ -225,6 +225,13 @@ class Table:
         """A column from `find` as floats in its unit. Text that is no number is refused, not skipped."""
         values = self.frame[column.name]
         numbers = pd.to_numeric(values, errors="coerce").to_numpy(np.float64, na_value=np.nan)
+        if column.type == "date" or column.name in self.number_problems or not np.isfinite(numbers).all():
+            self._refuse_faults(column, values, numbers)
+        converted = temperatures.converted(numbers, column, self.fields[column.name].unit, column.unit)
+        return pd.Series(converted, index=values.index, name=column.name)
+
+    def _refuse_faults(self, column: Field, values: "pd.Series[Any]", numbers: Floats) -> None:
+        """Refuse the column unless the cells that gave no number are only empty."""
         faults = values[~np.isfinite(numbers) & values.notna().to_numpy()]
         problems = self.number_problems.get(column.name) or [
             Problem(
@@ -237,8 +244,7 @@ class Table:
         if column.type == "date" or (is_words and column.name not in self.number_problems):
             problems = []  # No one cell is at fault.
         elif not problems:
-            converted = temperatures.converted(numbers, column, self.fields[column.name].unit, column.unit)
-            return pd.Series(converted, index=values.index, name=column.name)
+            return
         raise InputError(
             f"Column {quoted(column.name)} cannot be used as numbers.", problems, code="not numbers"
         )

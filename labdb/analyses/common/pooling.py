@@ -46,25 +46,26 @@ def with_structure(
     """Add the checks of what the rows of `data` differ in, unknown to the analysis. Arguments as in `select_rows`."""
     alike = _group_numbers(data, groups)
     used = replace(table, frame=table.frame.reindex(data.frame.index))
-    pooled = _pooled(used, alike, {*(field.name for field in data.fields.values()), *ignored})
+    nominal = as_set(used)
+    pooled = _pooled(nominal, used.frame, alike, {*(field.name for field in data.fields.values()), *ignored})
     if settings:
-        runs, conditions = data.frame[list(settings)], as_set(used).frame
-        pooled = [field for field in pooled if not is_determined(conditions[field.name], runs)]
+        runs = data.frame[list(settings)]
+        pooled = [field for field in pooled if not is_determined(nominal.frame[field.name], runs)]
     # Only the first few get remedies, so the study and what was set come before the lot or the operator.
     pooled.sort(key=lambda field: (field.name != STUDY_FIELD.name, rank(used, field.name)))
     rooms = [field for field in pooled if is_room_climate(used, field)]
     panels, left, trends = Findings({}), pooled, {}
     if question:
-        panels = look_for_panels(as_set(used), data, question, [each for each in pooled if each not in rooms])
+        panels = look_for_panels(nominal, data, question, [each for each in pooled if each not in rooms])
         panels = with_planned(panels, used, data, question)
         left = [field for field in pooled if field.name not in (*panels.cleared, *panels.warnings)]
-        trends = trends_with(as_set(used), data, question, left if settings else rooms)
+        trends = trends_with(nominal, data, question, left if settings else rooms)
     left = [field for field in left if field not in rooms or trends.get(field.name, 1) < _ROOM_ALPHA]
     # A model is of the factors that matter, such as those that a screen has found.
     least = CHECK_ALPHA / max(len(trends), 1)
     idle = [field for field in left if settings and trends.get(field.name, 0) >= least]
     left = [field for field in left if field not in idle]
-    checks = [_pooling_check(used, alike, left, data.narrowed)] if left else idle_check(idle)
+    checks = [_pooling_check(used, nominal, alike, left, data.narrowed)] if left else idle_check(idle)
     return replace(
         data,
         pooled=tuple(dict.fromkeys([*(field.name for field in pooled), *panels.warnings])),
@@ -80,10 +81,14 @@ def _group_numbers(data: Dataset, groups: Sequence[str]) -> "pd.Series[int]":
     return pd.Series(Grouping.of(codes).index, data.frame.index)
 
 
-def _pooled(table: Table, groups: "pd.Series[int]", known: Collection[str]) -> list[Field]:
-    """The conditions with a few levels that differ within a group, and of which the analysis knows nothing."""
+def _pooled(
+    table: Table, recorded: pd.DataFrame, groups: "pd.Series[int]", known: Collection[str]
+) -> list[Field]:
+    """The conditions with a few levels that differ within a group, and of which the analysis knows nothing.
+
+    `table` has nominal sizes in place of those that were `recorded`.
+    """
     most = min(_MOST_LEVELS, len(table.frame) / 2)
-    recorded, table = table.frame, as_set(table)
     others = (
         field
         # A file and its study have their columns in different orders.
@@ -135,14 +140,14 @@ def idle_check(idle: Sequence[Field]) -> list[Check]:
 
 
 def _pooling_check(
-    table: Table, groups: "pd.Series[int]", pooled: Sequence[Field], narrowed: Collection[str]
+    table: Table, nominal: Table, groups: "pd.Series[int]", pooled: Sequence[Field], narrowed: Collection[str]
 ) -> Check:
     message = f"Specimens that differ in {listed(field.label for field in pooled)} are pooled."
     remedies = islice(
         (
             with_levels(each, table, field)
             for field in pooled
-            for each in _ways_apart(as_set(table), groups, field, narrowed)
+            for each in _ways_apart(nominal, groups, field, narrowed)
         ),
         _MOST_REMEDIES,
     )

@@ -166,7 +166,7 @@ def _is_usable(table: Table, column: Field) -> bool:
 
 def _is_sound(table: Table, column: Field) -> bool:
     """Whether it has only finite numbers. A faulty cell is refused only by an analysis that names its column."""
-    return column.is_numeric and not np.isinf(table.frame[column.name].astype(float)).any()
+    return column.is_numeric and not np.isinf(table.frame[column.name].to_numpy(float, na_value=np.nan)).any()
 
 
 def measured_variables(table: Table) -> list[str]:
