@@ -2,6 +2,7 @@
 
 import hashlib
 import pickle
+from dataclasses import replace
 
 import pytest
 
@@ -31,7 +32,8 @@ def _faults(analysis, data, options, remedies, refused=None):
                 changed = options.changed(remedy.options)
                 if changed == options:
                     yield f"{remedy} changes nothing"
-                _analyse(analysis, data, changed)
+                # Nobody looks at this result's own remedies, so they need not be tried.
+                _analyse(replace(analysis, suits=None), data, changed)
             except LabdbError as error:
                 if refused is None or (error.code, error.summary) == (refused.code, refused.summary):
                     yield f"{remedy} leads to: {error}"

@@ -9,6 +9,7 @@ import pytest
 from labdb.analyses import ANALYSES
 from labdb.analyses.common import defaults, stored
 from labdb.analyses.common.analysis import Analysis
+from labdb.analyses.common.needed import named_columns
 from labdb.analyses.common.recipe import Recipe
 from labdb.core.errors import LabdbError
 from labdb.workflows import studies
@@ -40,7 +41,7 @@ def narrow_table(recipe, study):
 
 @pytest.mark.with_samples
 def test_every_sample_gives_the_same_answer(database):
-    answered = 0
+    answered, narrow_tables = 0, {}
     with stored.read_through(database):
         for study in studies.study_records(database):
             whole = stored.study_table(study.name)
@@ -48,7 +49,10 @@ def test_every_sample_gives_the_same_answer(database):
                 factors = defaults.anova_factors(whole, response, study.design)[:1] or ["kind"]
                 for name in SPARING:
                     recipe = Recipe.of(name, {"response": response, "factors": factors})
-                    narrow = narrow_table(recipe, study.name)
+                    asked = (study.name, *named_columns(recipe.options))
+                    if asked not in narrow_tables:
+                        narrow_tables[asked] = narrow_table(recipe, study.name)
+                    narrow = narrow_tables[asked]
                     found = outcome(recipe, narrow, is_whole=False)
                     assert found == outcome(recipe, whole), (study.name, recipe)
                     answered += isinstance(found, dict) and len(narrow.fields) < len(whole.fields)
