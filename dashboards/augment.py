@@ -13,7 +13,6 @@ from labdb.core.errors import InputError
 from labdb.core.remedies import in_python, on_the_command_line, short_name
 from labdb.core.table import Source
 from labdb.core.wording import counted
-from labdb.reporting.plan_figures import plan_figure
 from labdb.stats.additions.options import ADDITIONS, AugmentOptions
 from labdb.stats.plans.options import PLAN_MODELS, SEEDS
 from labdb.workflows.augmenting import store_runs
@@ -26,6 +25,7 @@ from .parts.analysis.remedies import show_warnings, ways_out
 from .parts.connection import database
 from .parts.messages import escape, keep_news, progress_bar, refusals, show_origin
 from .parts.rights import may
+from .parts.run_map import show_run_map
 from .parts.saving import reproduce_button
 
 _OWN_OPTIONS = {name for purpose in ADDITIONS.values() for name in purpose.options}
@@ -182,7 +182,9 @@ def _show_runs(data: Data, added: Augmentation) -> None:
         display.show_frame(added.runs.drop(columns=provisional))
         display.show_checks([check for check in added.checks if check.status != "warn"])
     with figure:
-        _show_settings(added)
+        headers = {each.called: each.field.header for each in added.draft.earlier.varied}
+        axes = {name: headers[name] for name in added.factors}
+        show_run_map("Where the new runs lie", added.draft.block.settings, axes)
     if added.analysis:
         st.caption("Once the results are in, this analyses all the runs:")
         analysed = source if source.study else Source(f"{_ALL_RUNS}.csv")
@@ -199,15 +201,3 @@ def _offer_storing(added: Augmentation, study: str) -> None:
                 f"{counted(len(codes), 'test')} planned as a new block: {codes.iloc[0]} to {codes.iloc[-1]}."
             )
             navigation.go("plan", view="progress", study=study)
-
-
-def _show_settings(added: Augmentation) -> None:
-    names, settings = list(added.factors), added.draft.block.settings
-    if len(names) < 2:
-        return
-    st.subheader("Where the new runs lie", anchor=False)
-    with st.container(horizontal=True):
-        x = st.selectbox("x axis", names)
-        y = st.selectbox("y axis", [name for name in names if name != x])
-    headers = {each.called: each.field.header for each in added.draft.earlier.varied}
-    display.show_figure(plan_figure(settings.rename(columns=headers), headers[x], headers[y]))

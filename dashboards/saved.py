@@ -58,13 +58,7 @@ def _show_list() -> None:
     labels = {each.study: pickers.study_label(each.home) for each in found}
     if len(labels) > 1 or address.read_one("study"):
         study = address.optional(
-            "Study",
-            "study",
-            list(labels),
-            address.last_study(),
-            format=labels.__getitem__,
-            placeholder="All studies",
-            width=480,
+            "Study", "study", labels, address.last_study(), placeholder="All studies", width=480
         )
         found = [each for each in found if study in (None, each.study)]
     for saved in one_page(found, _ON_A_PAGE):

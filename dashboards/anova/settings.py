@@ -57,7 +57,7 @@ def _pick_order(count: int, default: str) -> int | None:
         return None
     titles = {"all": "All", **{str(order): f"Of up to {order} factors" for order in range(count - 1, 1, -1)}}
     titles["1"] = "None: main effects only"
-    order = address.one_of("Interactions", "max_order", list(titles), default, format=titles.__getitem__)
+    order = address.one_of("Interactions", "max_order", titles, default)
     return None if order == "all" else int(order)
 
 

@@ -70,9 +70,8 @@ def _pick_calculator() -> tuple[Calculator, str]:
         source = address.one_of(
             "Work from",
             "source",
-            list(sources),
+            sources,
             last_source,
-            format=sources.__getitem__,
             as_buttons=True,
             clears=own,
             help=escape(f"With a study or a file: {on_data.summary}"),

@@ -4,7 +4,7 @@ The address is the one source of truth: a control shows what it says, and writes
 A page's settings also come back when the user returns to it from another page.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -19,6 +19,8 @@ from labdb.core.wording import exact, listed
 from .messages import escape
 
 Format = Callable[[str], str]
+Choices = Sequence[str] | Mapping[str, str]
+"""The values on offer, or their titles by value."""
 
 NEW_STUDY = "+new"  # No study can have this name.
 
@@ -99,7 +101,7 @@ def _control(
     return value
 
 
-def _valid(name: str, options: Sequence[str]) -> list[str] | None:
+def _valid(name: str, options: Choices) -> list[str] | None:
     wanted = read(name)
     if wanted and (unknown := [value for value in wanted if value not in options]):
         st.warning(
@@ -109,40 +111,46 @@ def _valid(name: str, options: Sequence[str]) -> list[str] | None:
     return wanted
 
 
+def _titles(options: Choices, format: Format | None) -> Format:
+    return format or (options.__getitem__ if isinstance(options, Mapping) else str)
+
+
 def one_of(
     label: str,
     name: str,
-    options: Sequence[str],
+    options: Choices,
     default: str | None = None,
     *,
-    format: Format = str,
+    format: Format | None = None,
     clears: Sequence[str] = (),
     as_buttons: bool = False,
     **more: Any,
 ) -> str:
     """`clears` names the settings that a change makes meaningless, or is `["*"]` for all others."""
-    value = next(iter(_valid(name, options) or ()), default if default in options else options[0])
+    value = next(iter(_valid(name, options) or ()), default if default in options else next(iter(options)))
     keep(name, value)
-    widget: Any = partial(st.selectbox, format_func=format)
+    title = _titles(options, format)
+    widget: Any = partial(st.selectbox, format_func=title)
     if as_buttons:
-        widget = partial(st.segmented_control, format_func=lambda each: escape(format(each)), required=True)
-    return str(_control(widget, label, name, value, clears, options=options, **more))
+        widget = partial(st.segmented_control, format_func=lambda each: escape(title(each)), required=True)
+    return str(_control(widget, label, name, value, clears, options=list(options), **more))
 
 
 def optional(
     label: str,
     name: str,
-    options: Sequence[str],
+    options: Choices,
     default: str | None = None,
     *,
-    format: Format = str,
+    format: Format | None = None,
     **more: Any,
 ) -> str | None:
     wanted = _valid(name, options)
     value = (default if default in options else None) if wanted is None else next(iter(wanted), None)
     if value or default:
         keep(name, value)
-    widget = partial(st.selectbox, options=options, index=None, format_func=format, placeholder="None")
+    title = _titles(options, format)
+    widget = partial(st.selectbox, options=list(options), index=None, format_func=title, placeholder="None")
     _control(widget, label, name, value, (), **more)
     return value
 
@@ -150,10 +158,10 @@ def optional(
 def several(
     label: str,
     name: str,
-    options: Sequence[str],
+    options: Choices,
     default: Sequence[str] = (),
     *,
-    format: Format = str,
+    format: Format | None = None,
     clears: Sequence[str] = (),
     **more: Any,
 ) -> list[str]:
@@ -161,7 +169,8 @@ def several(
     value = list(dict.fromkeys([each for each in default if each in options] if wanted is None else wanted))
     if value or default:
         keep(name, value)
-    widget = partial(st.multiselect, options=options, format_func=format, placeholder="None")
+    title = _titles(options, format)
+    widget = partial(st.multiselect, options=list(options), format_func=title, placeholder="None")
     _control(widget, label, name, value, clears, wrap=True, select_all=False, **more)
     return value
 

@@ -6,7 +6,6 @@ import streamlit as st
 
 from labdb.analyses.plan.planning import Plan, plan
 from labdb.core.wording import counted
-from labdb.reporting.plan_figures import plan_figure
 from labdb.workflows import studies
 from labdb.workflows.plans import store_plan
 
@@ -16,6 +15,7 @@ from ..parts.analysis.remedies import show_warnings
 from ..parts.connection import database
 from ..parts.messages import announce, progress_bar, refusals
 from ..parts.rights import may
+from ..parts.run_map import show_run_map
 from ..parts.saving import reproduce_button
 from .progress import show_progress
 from .recipe import command, python
@@ -79,7 +79,7 @@ def _show_plan(settings: dict[str, Any]) -> None:
             "plan them first."
         )
     with figure:
-        _show_settings(made)
+        show_run_map("Where the runs lie", made.runs, {each.name: each.name for each in made.factors})
     display.show_sections(made.alias_sections())
 
 
@@ -90,7 +90,7 @@ def _offer_storing(made: Plan) -> None:
         for study in found
         if study.origin == "measured" and not study.is_closed
     }
-    study = address.one_of("Into", "into", list(labels), format=labels.__getitem__, width=260)
+    study = address.one_of("Into", "into", labels, width=260)
     if is_new := study == address.NEW_STUDY:
         study = address.text("Title of the new study", "title", placeholder="Overlap and cure, spring series")
     if st.button(f"Plan {counted(len(made.runs), 'test')}", type="primary", icon=":material/check:"):
@@ -106,17 +106,3 @@ def _store(made: Plan, study: str, *, is_new: bool) -> None:
     st.query_params.from_dict({"view": "progress", "study": str(stored.study)})
     codes = stored.runs["specimen"]
     announce(f"{counted(len(codes), 'test')} planned: {codes.iloc[0]} to {codes.iloc[-1]}.")
-
-
-def _show_settings(made: Plan) -> None:
-    names = [factor.name for factor in made.factors]
-    if len(names) < 2:
-        return
-    st.subheader("Where the runs lie", anchor=False)
-    x, y = names[:2]
-    if len(names) > 2:
-        # Not in the address, where a name would outlive the factor's renaming.
-        with st.container(horizontal=True):
-            x = st.selectbox("x axis", names)
-            y = st.selectbox("y axis", [name for name in names if name != x])
-    display.show_figure(plan_figure(made.runs, x, y))

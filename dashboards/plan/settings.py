@@ -89,7 +89,7 @@ def _pick_outside() -> bool:
 
 _OWN_CONTROLS: dict[str, Callable[[], object]] = {
     "model": lambda: address.one_of("Model", "model", PLAN_MODELS, "quadratic", format=str.capitalize),
-    "axial": lambda: address.one_of("Axial points", "axial", list(_AXIAL), format=_AXIAL.__getitem__),
+    "axial": lambda: address.one_of("Axial points", "axial", _AXIAL),
     "outside": _pick_outside,
 }
 
@@ -122,12 +122,7 @@ def _pick_factor(row: str, rows: list[str]) -> tuple[str, _Entry, bool]:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = ask(f"Factor {number}", "name", name, placeholder="name [unit]", width=220)
         type = address.one_of(
-            f"Type of factor {number}",
-            f"type.{row}",
-            list(_TYPES),
-            format=_TYPES.__getitem__,
-            as_buttons=True,
-            label_visibility="hidden",
+            f"Type of factor {number}", f"type.{row}", _TYPES, as_buttons=True, label_visibility="hidden"
         )
         values: _Entry
         if type == "levels":

@@ -53,12 +53,7 @@ def show() -> None:
                 "saved", "See the saved model", icon=":material/bookmark:", study=study, analysis=name
             )
             source = address.one_of(
-                "New runs",
-                "source",
-                list(_NEW_RUNS),
-                format=_NEW_RUNS.__getitem__,
-                as_buttons=True,
-                clears=["filter", "where"],
+                "New runs", "source", _NEW_RUNS, as_buttons=True, clears=["filter", "where"]
             )
         if source == "study":
             _judge(heading, data, name, None, models[name].id)

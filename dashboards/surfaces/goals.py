@@ -88,9 +88,8 @@ def _pick_goal(data: Data, name: str, default: str, usual: Callable[[Kind], Goal
         kind = address.one_of(
             f"**{escape(data.header(name))}**",
             f"goal.{name}",
-            list(_KINDS),
+            _KINDS,
             default,
-            format=_KINDS.__getitem__,
             clears=[f"{limit}.{name}" for limit in _LIMITS["target"]],
             width=250,
         )

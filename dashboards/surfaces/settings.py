@@ -95,14 +95,7 @@ def _pick_model(default: str, reduces: bool) -> Settings:
 
 def _pick_form(default: str, *, is_replaced: bool) -> Settings:
     model = address.one_of(
-        "Model",
-        "model",
-        list(MODELS),
-        default,
-        format=MODELS.__getitem__,
-        clears=["degree"],
-        help=_MODEL_HELP,
-        disabled=is_replaced,
+        "Model", "model", MODELS, default, clears=["degree"], help=_MODEL_HELP, disabled=is_replaced
     )
     form = ModelForm(model)
     if is_replaced or not form.takes_degree:

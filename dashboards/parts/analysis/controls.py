@@ -81,7 +81,7 @@ def _pick_columns(data: Data, slot: Slot, taken: Sequence[str], has_response: bo
     if address.read_one(key) == NONE:  # A remedy has asked to do without the column.
         titles.setdefault(NONE, "None")
     likely = defaults.likely_column(data.table, option, offered)
-    chosen = address.optional(option.header, key, list(titles), likely, format=titles.__getitem__, **more)
+    chosen = address.optional(option.header, key, titles, likely, **more)
     return [chosen] if chosen else []
 
 

@@ -87,9 +87,7 @@ def pick_source(choices: Mapping[str, str] = SOURCES) -> str:
     if address.read_one("source") == "found":
         choices = {**choices, "found": "Search"}
     with st.sidebar:
-        return address.one_of(
-            "Data", "source", list(choices), format=choices.__getitem__, as_buttons=True, clears=["*"]
-        )
+        return address.one_of("Data", "source", choices, as_buttons=True, clears=["*"])
 
 
 def pick_data(

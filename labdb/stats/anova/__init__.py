@@ -1,1 +1,1 @@
-"""Analysis of variance. `analysis.analyse` is the way in."""
+"""Analysis of variance."""
