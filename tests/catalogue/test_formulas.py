@@ -177,7 +177,8 @@ def test_every_cell_of_a_users_frame_can_be_changed(lab, write):
     path = write("specimen,width [mm],overlap [mm],failure load [N],n\nA,25,10,5000,1\nB,25,10,6000,2\n")
     lab.import_file(path, "s")
     lab.export("s", parquet := path.with_suffix(".parquet"))
-    for frame in (labdb.read(path), labdb.read(parquet), lab.table("s"), lab.sql("SELECT * FROM study.s ORDER BY specimen")):
+    queried = lab.sql("SELECT * FROM study.s ORDER BY specimen")
+    for frame in (labdb.read(path), labdb.read(parquet), lab.table("s"), queried):
         for name in frame:
             frame.loc[frame.index[0], name] = frame[name].iloc[1]
         assert frame["shear_strength_mpa"].tolist() == [24, 24]

@@ -6,6 +6,11 @@ from dashboards.parts.messages import escape
 from dashboards.saved import page_address
 
 
+def actions(app):
+    """The buttons but those that every figure has."""
+    return [button.label for button in app.button if "Export figure" not in button.label]
+
+
 @pytest.mark.parametrize(
     ("module", "method", "settings", "in_stored_terms"),
     [
@@ -50,13 +55,13 @@ def test_an_analysis_whose_data_have_gone(lab, joints, saved, open_page):
     assert "6 tests went" in app.warning[0].value
     assert "cannot be run again" in app.error[0].value
     assert app.info[0].value == escape(saved().result["verdict"])
-    assert [button.label for button in app.button] == ["Delete"]
+    assert actions(app) == ["Delete"]
 
 
 def test_an_archived_study_offers_no_change(lab, saved, open_page):
     lab.edit_study("joints", archived=True)
     app = open_page("saved", {"study": "joints", "analysis": "Series", "rerun": "yes"})
-    assert [button.label for button in app.button] == ["Open to explore"]
+    assert actions(app) == ["Open to explore"]
 
 
 def test_warnings_stand_beside_the_verdict(lab, joints, open_page):
