@@ -20,6 +20,7 @@ _AXES = {
     "exposure": ("ozone exposure", EXPOSURE),
     "series": ("series", "series"),
 }
+_MOST_SIDE_BY_SIDE = 8
 _LEGEND_HEIGHT = 32
 
 
@@ -94,12 +95,12 @@ def _means_figure(
     """
     frame = means[means["quantity"].isin(list(labels))].dropna(subset=against[0])
     frame = frame.assign(x=frame[against[0]], quantity=frame["quantity"].map(labels))
+    # Upright names of many series would take the whole height.
+    is_turned = against[0] == "series" and len(domain) > _MOST_SIDE_BY_SIDE
+    place, value = (alt.Y, alt.X) if is_turned else (alt.X, alt.Y)
+    x: alt.X | alt.Y
     if against[0] == "series":
-        x = alt.X(
-            "x:N",
-            title=against[1],
-            scale=alt.Scale(domain=list(domain)),
-        )
+        x = place("x:N", title=against[1], scale=alt.Scale(domain=list(domain)))
     else:
         x = alt.X(
             "x:Q",
@@ -109,7 +110,7 @@ def _means_figure(
         )
     legend = alt.Legend(orient="bottom", direction="horizontal", columnPadding=6) if len(labels) > 1 else None
     colour = alt.Color("quantity:N", title=None, scale=alt.Scale(domain=list(labels.values())), legend=legend)
-    y = alt.Y("mean:Q", title=y_title, scale=alt.Scale(zero=True, nice=5))
+    y = value("mean:Q", title=y_title, scale=alt.Scale(zero=True, nice=5))
     tooltip = [
         "series:N",
         "quantity:N",
@@ -119,11 +120,12 @@ def _means_figure(
     bars = alt.Chart(frame.dropna(subset="low")).mark_rule(strokeWidth=1.8)
     layers = [
         alt.Chart(frame).mark_circle(size=55, opacity=1).encode(x, y, colour, tooltip=tooltip),
-        bars.encode(x, alt.Y("low:Q", title=y_title), colour, y2="high:Q"),
+        bars.encode(x, value("low:Q", title=y_title), colour, (alt.X2 if is_turned else alt.Y2)("high:Q")),
     ]
     if against[0] != "series" and not frame.duplicated(["quantity", "x"]).any():
         layers.append(alt.Chart(frame).mark_line(strokeWidth=1, opacity=0.4).encode(x, y, colour))
     intervals = (
         f", with {percent(result.confidence)} confidence intervals" if frame["low"].notna().any() else ""
     )
-    return figure_of(layers, result.source, [f"Means{intervals}"], HEIGHT + (_LEGEND_HEIGHT if legend else 0))
+    height = 120 + 36 * len(domain) if is_turned else HEIGHT
+    return figure_of(layers, result.source, [f"Means{intervals}"], height + (_LEGEND_HEIGHT if legend else 0))
