@@ -7,8 +7,9 @@ import streamlit as st
 from labdb.analyses.anova import figures
 from labdb.analyses.anova.result import AnovaResult
 from labdb.analyses.anova.sample_size import sample_size
-from labdb.analyses.anova.tables import detectable_size
+from labdb.analyses.anova.tables import detectable_size, groups_table
 from labdb.core.names import join_header
+from labdb.core.result import Section
 from labdb.core.wording import listed, with_unit
 from labdb.stats.anova.power import USUAL_POWER
 
@@ -23,7 +24,7 @@ def show_means(result: AnovaResult) -> None:
     if result.factors:
         display.show_figure(figures.means_figure(result, display.specimen_links(result.data.source)))
         layout.say_points_lead(result.data.source, result.points is not None)
-    display.show_sections(layout.tables_with(result.tables(), "Term", "Covariate", "Source"))
+    display.show_sections(layout.tables_with(_other_tables(result), "Term", "Covariate", "Source"))
     layout.show_figures(figures.variance_figures(result))
     if result.method == "classical" and not result.random:
         st.caption(
@@ -33,7 +34,7 @@ def show_means(result: AnovaResult) -> None:
 
 
 def show_comparisons(result: AnovaResult) -> None:
-    sections = result.tables()
+    sections = _other_tables(result)
     display.show_sections(layout.tables_with(sections, "Level"))
     layout.show_figures(figures.comparison_figures(result))
     display.show_sections(layout.tables_with(sections, "a"))
@@ -46,7 +47,14 @@ def show_effects(result: AnovaResult) -> None:
     if interactions:
         st.caption("Parallel lines in an interaction plot mean that the factors do not interact.")
     layout.say_points_lead(result.data.source, result.points is not None)
-    display.show_sections(layout.tables_with(result.tables(), "Levels"))
+    if len((groups := groups_table(result)).body):
+        display.show_sections([groups])
+
+
+def _other_tables(result: AnovaResult) -> list[Section]:
+    """Without that of the groups, whose columns have the names of users' factors."""
+    title = groups_table(result).title
+    return [part for part in result.tables() if part.title != title]
 
 
 def show_checks(result: AnovaResult) -> None:

@@ -28,6 +28,15 @@ class Section:
     """Those that the body lists, whose remedies each front end spells in its own way."""
     unrounded: pd.DataFrame | None = field(default=None, compare=False, kw_only=True)
     """A table's cells with every digit, where `Result.table_set` has added them."""
+    whole: "Section | None" = field(default=None, compare=False, kw_only=True)
+    """The table with all its rows, where this one is cut short for reading."""
+
+    def cut_short(self, most: int) -> "Section":
+        """A table's first rows. Its files and DataFrames still have them all."""
+        if isinstance(self.body, str) or len(self.body) <= most:
+            return self
+        title = f"{self.title} (the first {most} of {len(self.body)})"
+        return Section(title, self.body.head(most), whole=self)
 
     def spelled(self, spell: Spelling) -> str | pd.DataFrame:
         return _check_lines(self.checks, spell) if self.checks else self.body
@@ -43,11 +52,16 @@ class TableSet:
     remark: str = ""
     """What a reader of any one table must know, such as the filter."""
 
+    @property
+    def whole(self) -> list[Section]:
+        """The sections, with no table cut short."""
+        return [part.whole or part for part in self.sections]
+
     def frames(self) -> dict[str, pd.DataFrame]:
         """Each table with numbers for cells, by its title. One that has none takes the title before it."""
         frames: dict[str, pd.DataFrame] = {}
         title = "Table"
-        for part in self.sections:
+        for part in self.whole:
             title = part.title or title
             if not isinstance(part.body, str):
                 unrounded = part.body if part.unrounded is None else part.unrounded
@@ -184,6 +198,8 @@ def _with_unrounded(shown: Section, unrounded: Section) -> Section:
     """A saved table has its own. One whose rows or columns depend on the rounding stays as it is shown."""
     if isinstance(shown.body, str) or isinstance(unrounded.body, str) or shown.unrounded is not None:
         return shown
+    if shown.whole and unrounded.whole:
+        return replace(shown, whole=_with_unrounded(shown.whole, unrounded.whole))
     return replace(shown, unrounded=unrounded.body) if shown.body.shape == unrounded.body.shape else shown
 
 

@@ -37,6 +37,11 @@ def significant(value: float | None, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def fixed(value: float, decimals: int) -> str:
+    """Round to so many decimals for reading. Unlike a format, it keeps every digit for a table's file."""
+    return f"{value:z.{decimals}f}" if _is_rounding.get() else exact(value)
+
+
 def with_unit(value: float | None, unit: str | None, digits: int = 4) -> str:
     number = significant(value, digits)
     return number if not unit else f"{number}{unit}" if unit == "°" else f"{number} {unit}"

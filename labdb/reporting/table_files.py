@@ -54,7 +54,7 @@ def result_file(tables: TableSet, format: str) -> bytes:
     if not (frames := tables.frames()):
         raise InputError("This result has no table to write.", code="no tables")
     if format == "tex":
-        return _signed(latex_tables(tables.sections, tables.remark).encode())
+        return _signed(latex_tables(tables.whole, tables.remark).encode())
     sheets: dict[str, pd.DataFrame] = {}
     for title, frame in frames.items():
         sheets[_sheet_name(title, sheets)] = frame

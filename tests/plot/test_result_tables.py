@@ -126,3 +126,17 @@ def test_a_pages_download_is_of_one_table_with_its_digits_and_filter(write):
     assert list(sheets) == ["1 Means", "About"]
     assert sheets["1 Means"]["Mean [N]"][0] == pytest.approx(7 / 3, rel=1e-12)
     assert b"Only where failure load $<$ 200 N." in table_of((result,), means.body, means.title, "tex")
+
+
+def test_a_table_that_is_cut_short_for_reading_is_whole_in_its_files(lab, write, tmp_path):
+    rows = "".join(f"S{at},L{at // 2},{at + 1 + at % 2 / 3}\n" for at in range(34))
+    lab.import_file(write(f"specimen,series,failure load [N]\n{rows}"), study="s")
+    options = {"response": "failure load", "factors": ["series"]}
+    for result in (labdb.anova("s", **options), lab.save_analysis("s", "A", "anova", **options)):
+        assert "(the first 120 of 136)" in repr(result)
+        pairs = result.to_frames()["Tukey comparisons, smallest p first"]
+        assert len(pairs) == 17 * 16 / 2
+        shares = pairs.set_index(["a", "b"])["% of b"]
+        assert shares["L0", "L1"] == pytest.approx(100 * (5 / 11 - 1), rel=1e-12)
+        write_tables(result, tmp_path / "t.tex")
+        assert (tmp_path / "t.tex").read_text().count("series & L") == 17 + 136

@@ -9,7 +9,7 @@ import pandas as pd
 from labdb.analyses.common.random_terms import variance_section
 from labdb.core.names import join_header
 from labdb.core.result import Section
-from labdb.core.wording import listed, p_value, significant, span, with_unit
+from labdb.core.wording import fixed, listed, p_value, significant, span, with_unit
 from labdb.stats.anova.power import USUAL_POWER
 from labdb.stats.anova.records import CellMean, Comparison, Mean, Term
 
@@ -34,7 +34,7 @@ def tables(found: "AnovaResult") -> list[Section]:
         _anova(found),
         *_variances(found),
         _means(found),
-        _groups(found),
+        groups_table(found),
         _slopes(found),
         _comparisons(found, f"{method} comparisons", found.comparisons),
         _comparisons(found, "Dunnett comparisons with the control", found.against_control),
@@ -44,12 +44,10 @@ def tables(found: "AnovaResult") -> list[Section]:
     return [part for part in parts if len(part.body)]
 
 
-def _table(title: str, rows: Sequence[dict[str, str]]) -> Section:
-    """The first rows as a table, without the columns that hold nothing."""
-    if len(rows) > _MOST_ROWS:
-        title += f" (the first {_MOST_ROWS} of {len(rows)})"
-    frame = pd.DataFrame(list(rows[:_MOST_ROWS])).fillna("")
-    return Section(title, frame.loc[:, (frame != "").any()])
+def _table(title: str, rows: Sequence[dict[str, str]] | pd.DataFrame) -> Section:
+    """Without the columns that hold nothing."""
+    frame = pd.DataFrame(rows).fillna("")
+    return Section(title, frame.loc[:, (frame != "").any()]).cut_short(_MOST_ROWS)
 
 
 def _number(value: float | None, digits: int = 4) -> str:
@@ -84,8 +82,8 @@ def _term(found: "AnovaResult", term: Term) -> dict[str, str]:
         "H": _number(term.h, 5),
         "p": p_value(term.p),
         "p from": {None: "", True: "every arrangement", False: "χ²"}[term.p_is_exact],
-        "Partial η²": "" if term.partial_eta2 is None else f"{term.partial_eta2:.3f}",
-        "Partial ω²": "" if term.partial_omega2 is None else f"{term.partial_omega2:.3f}",
+        "Partial η²": "" if term.partial_eta2 is None else fixed(term.partial_eta2, 3),
+        "Partial ω²": "" if term.partial_omega2 is None else fixed(term.partial_omega2, 3),
         f"Significant at {found.alpha:g}": "yes" if term.significant else "no",
     }
 
@@ -116,9 +114,10 @@ def _means(found: "AnovaResult") -> Section:
     return _table(f"{title}: levels that share a letter do not differ significantly", rows)
 
 
-def _groups(found: "AnovaResult") -> Section:
+def groups_table(found: "AnovaResult") -> Section:
+    """The means of each combination of levels. It is empty with fewer than two factors."""
     groups = found.groups if len(found.factors) > 1 else ()
-    rows = [{"Levels": ", ".join(group.levels.values()), **_estimate(found, group)} for group in groups]
+    rows = found.by_group(groups, (_estimate(found, group) for group in groups))
     title = f"{'fitted ' if found.is_adjusted else ''}{found.centre}s".capitalize()
     return _table(f"{title} by {', '.join(found.factors)}", rows)
 
@@ -156,7 +155,7 @@ def _comparison(found: "AnovaResult", pair: Comparison) -> dict[str, str]:
         "b": pair.b,
         f"Shift {heading}" if found.has_shifts else heading: _number(size),
         f"{found.confidence} interval": span(low, high),
-        "% of b": "" if percent is None else f"{percent:+.1f}",
+        "% of b": "" if percent is None else "+" * (percent >= 0) + fixed(percent, 1),
         "p": p_value(pair.p),
         "Significant": "yes" if pair.significant else "no",
     }

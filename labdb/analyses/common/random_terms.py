@@ -11,7 +11,7 @@ from labdb.core.names import join_header
 from labdb.core.options import DDF_METHODS, DdfMethod
 from labdb.core.result import Section
 from labdb.core.table import Table
-from labdb.core.wording import listed, significant, span, with_unit
+from labdb.core.wording import fixed, listed, significant, span, with_unit
 from labdb.stats.records import VarianceComponent
 
 _ENDS_IN_A_PREPOSITION = re.compile(r"[ _](?:on|by|at|in|from|with)$", re.IGNORECASE)
@@ -48,7 +48,7 @@ def variance_section(
             "Variance": significant(each.variance),
             join_header("SD", unit): significant(each.sd),
             f"{confidence} interval of the SD": span(each.low**0.5, each.high**0.5, 3),
-            "Share [%]": f"{100 * each.share:.1f}",
+            "Share [%]": fixed(100 * each.share, 1),
         }
         for each in components
     ]

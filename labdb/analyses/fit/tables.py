@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from labdb.core.result import Section
-from labdb.core.wording import listed, p_value, percent, significant
+from labdb.core.wording import fixed, listed, p_value, percent, significant
 from labdb.stats.design.factors import categorical, describe_point
 from labdb.stats.records import Residual
 from labdb.stats.surfaces.equation import EquationTerm
@@ -40,7 +40,7 @@ def term_sections(surface: Surface, terms: Sequence[TermTest], residual: Residua
             term.term,
             term.df,
             term.ss,
-            f"{100 * term.share:.1f} %",
+            f"{fixed(100 * term.share, 1)} %",
             term.f,
             term.df_denominator,
             term.p,
@@ -56,7 +56,8 @@ def term_sections(surface: Surface, terms: Sequence[TermTest], residual: Residua
         )
         unexplained.insert(0, (listed(surface.random), df, max(ss, 0)))
     rows += [
-        [name, df, ss, f"{100 * ss / fit.total_ss:.1f} %", "", "", "", ""] for name, df, ss in unexplained
+        [name, df, ss, f"{fixed(100 * ss / fit.total_ss, 1)} %", "", "", "", ""]
+        for name, df, ss in unexplained
     ]
     note = (
         "A term’s sum of squares, share and test are of what it adds to all the others. "

@@ -8,7 +8,7 @@ import pandas as pd
 from labdb.core.checks import Check
 from labdb.core.result import Answer, Section
 from labdb.core.table import Source
-from labdb.core.wording import counted, listed, significant
+from labdb.core.wording import counted, fixed, listed, significant
 from labdb.methods.tensile.hardening import STAGE_NAMES, HardeningRate
 
 
@@ -35,8 +35,8 @@ class HardeningResult(Answer):
             {
                 "curve": each.label,
                 "stage": name,
-                "σ − σy from [MPa]": f"{stage.from_mpa:.0f}",
-                "to [MPa]": f"{stage.to_mpa:.0f}",
+                "σ − σy from [MPa]": fixed(stage.from_mpa, 0),
+                "to [MPa]": fixed(stage.to_mpa, 0),
                 "θ from [MPa]": significant(stage.first_rate_mpa, 3),
                 "θ to [MPa]": significant(stage.last_rate_mpa, 3),
             }

@@ -8,7 +8,7 @@ import pandas as pd
 from labdb.core.names import join_header
 from labdb.core.result import Answer, Section
 from labdb.core.table import Source
-from labdb.core.wording import NO_VALUE, percent, significant
+from labdb.core.wording import NO_VALUE, fixed, percent, significant
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ class EfficiencyResult(Answer):
                 join_header("base mean", unit): significant(each.base_mean),
                 "efficiency [%]": significant(each.efficiency_percent, 3),
                 f"{percent(self.confidence)} interval": NO_VALUE
-                if each.low_percent is None
-                else f"{each.low_percent:.1f} to {each.high_percent:.1f}",
+                if each.low_percent is None or each.high_percent is None
+                else f"{fixed(each.low_percent, 1)} to {fixed(each.high_percent, 1)}",
             }
             for each in self.joints
         )

@@ -9,7 +9,7 @@ from labdb.analyses.common.rows_answer import RowsAnswer
 from labdb.catalogue.failure_modes import MODES
 from labdb.core.fields import Field
 from labdb.core.result import Section
-from labdb.core.wording import NO_VALUE, counted, significant, with_unit
+from labdb.core.wording import NO_VALUE, counted, fixed, significant, with_unit
 from labdb.methods.failure_modes import ORDER
 
 MAIN_QUANTITIES = ("failure_load_n", "shear_strength_mpa", "stiffness_n_mm", "energy_to_break_j")
@@ -67,7 +67,9 @@ class LapShearResult(RowsAnswer):
     def tables(self) -> list[Section]:
         sections = [Section("Mean ± standard deviation", self.group_table())]
         if len(modes := self.mode_table()):
-            shares = modes.assign(share=modes["share"].map("{:.0f} %".format)).drop(columns="order")
+            shares = modes.assign(share=[f"{fixed(each, 0)} %" for each in modes["share"]]).drop(
+                columns="order"
+            )
             sections.append(Section("Failure modes", shares))
         return sections
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from labdb.core.checks import Check
 from labdb.core.result import Section
-from labdb.core.wording import NO_VALUE, listed
+from labdb.core.wording import NO_VALUE, fixed, listed
 from labdb.joints.calculation import Calculation, judged, quantities, shown
 from labdb.joints.fits.design import MELTING_C, NITROGEN_C, Fit
 from labdb.joints.fits.ranking import Method, ranked_methods
@@ -119,8 +119,8 @@ def _row(method: Method) -> dict[str, str]:
         "rank": str(method.rank or NO_VALUE),
         "method": method.name,
         "interference [mm]": shown(method.interference_mm, digits=3),
-        "hub [°C]": f"{method.treatment.hottest_c:.0f}",
-        "shaft [°C]": NO_VALUE if (shaft := method.treatment.shaft_c) is None else f"{shaft:.0f}",
+        "hub [°C]": fixed(method.treatment.hottest_c, 0),
+        "shaft [°C]": NO_VALUE if (shaft := method.treatment.shaft_c) is None else fixed(shaft, 0),
         "cost": shown(method.cost, digits=3),
         "ruled out because": "; ".join(method.reasons),
     }

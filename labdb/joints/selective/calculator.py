@@ -18,7 +18,7 @@ from labdb.core.options import Column, Options
 from labdb.core.remedies import Remedy
 from labdb.core.result import Section
 from labdb.core.table import Table
-from labdb.core.wording import counted
+from labdb.core.wording import counted, fixed
 from labdb.joints.calculation import Calculation, judged, shown
 from labdb.joints.dimensions import specimen_codes
 from labdb.joints.inputs import Inputs, number
@@ -119,15 +119,15 @@ class SelectiveAssembly(Calculation):
     def tables(self) -> list[Section]:
         plan = {
             "setting": [str(number + 1) for number in range(self.offsets.size)],
-            "offset [σ]": [f"{offset:z.3f}" for offset in self.offsets],
-            "share of the shafts [%]": [f"{100 * share:.1f}" for share in self.shares],
+            "offset [σ]": [fixed(offset, 3) for offset in self.offsets],
+            "share of the shafts [%]": [fixed(100 * share, 1) for share in self.shares],
         }
         if holes := self.measured:
             decimals = max(2 - math.floor(math.log10(holes.sd)), 0)
-            sizes = [f"{holes.mean + offset * holes.sd:.{decimals}f}" for offset in self.offsets]
+            sizes = [fixed(holes.mean + offset * holes.sd, decimals) for offset in self.offsets]
             plan[join_header("suits holes of", holes.unit)] = sizes
         costs = [
-            (str(each.settings), f"{each.unmatched_percent:.2f}", shown(each.cost)) for each in self.options
+            (str(each.settings), fixed(each.unmatched_percent, 2), shown(each.cost)) for each in self.options
         ]
         return [
             Section("Settings", pd.DataFrame(plan)),

@@ -49,6 +49,8 @@ def _pack(section: Section) -> dict[str, Any]:
     packed = {"title": section.title, **jsonable(body.to_dict("split", index=False))}
     if section.unrounded is not None:
         packed["unrounded"] = jsonable(section.unrounded.to_dict("split", index=False)["data"])
+    if section.whole:
+        packed["whole"] = _pack(section.whole)
     return packed
 
 
@@ -59,7 +61,8 @@ def unpack(packed: dict[str, Any]) -> Section:
         pd.DataFrame(rows, columns=packed["columns"])
         for rows in (packed["data"], packed.get("unrounded", packed["data"]))
     )
-    return Section(packed["title"], shown, unrounded=unrounded)
+    whole = unpack(packed["whole"]) if "whole" in packed else None
+    return Section(packed["title"], shown, unrounded=unrounded, whole=whole)
 
 
 @dataclass(frozen=True, repr=False)
