@@ -42,6 +42,11 @@ def fixed(value: float, decimals: int) -> str:
     return f"{value:z.{decimals}f}" if _is_rounding.get() else exact(value)
 
 
+def coarse(value: float, digits: int) -> float:
+    """Round whole-number digits too, as in 123000, unless every digit is wanted."""
+    return float(f"{value:.{digits}g}") if _is_rounding.get() else value
+
+
 def with_unit(value: float | None, unit: str | None, digits: int = 4) -> str:
     number = significant(value, digits)
     return number if not unit else f"{number}{unit}" if unit == "°" else f"{number} {unit}"
