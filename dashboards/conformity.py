@@ -94,7 +94,7 @@ def _pick_uncertainties(data: Data, response: str) -> dict[str, str]:
         st.text_input(
             escape(column.header),
             key=box,
-            placeholder=f"0.1 {column.unit or ''} or 0.5 %",
+            placeholder=f"In % or {column.unit}" if column.unit else "In %, or a number",
             on_change=_write,
             args=(asked, name, box),
         )

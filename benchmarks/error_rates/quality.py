@@ -13,9 +13,12 @@ from labdb.stats.quality.stability import upset_of
 _LATER = 100
 _INDEX = 4 / 3
 _OPERATORS = 3
+_UNEQUAL = [1, 2, 3, 5, 10, 20] * 2
 
 
-def _batches(rng: np.random.Generator, count: int, size: int, between: float, drift: float = 0) -> Subgroups:
+def _batches(
+    rng: np.random.Generator, count: int, size: int | list[int], between: float, drift: float = 0
+) -> Subgroups:
     """Specimens have an SD of 1 within their batch. Each batch after the 25th loses a further `drift`."""
     places = np.arange(count).repeat(size)
     levels = rng.normal(0, between, count) - drift * np.maximum(np.arange(count) - 24, 0)
@@ -86,7 +89,9 @@ def called_unstable(rng: np.random.Generator) -> bool:
     return upset_of(groups, Process.of(groups)) is not None
 
 
-def _covers_index(rng: np.random.Generator, name: str, count: int, size: int, between: float) -> bool:
+def _covers_index(
+    rng: np.random.Generator, name: str, count: int, size: int | list[int], between: float
+) -> bool:
     """The process is centred, which is the hardest case for Cpk and Ppk."""
     groups, limit = _batches(rng, count, size, between), 3 * _INDEX * math.hypot(1, between)
     index = capability_indices(groups, Process.of(groups), -limit, limit, 0.05)[name]
@@ -153,6 +158,21 @@ def ppk_covered_with_few_batches(rng: np.random.Generator) -> bool:
     return _covers_index(rng, "ppk", 5, 5, 0.5)
 
 
+def pp_covered_with_unequal_batches(rng: np.random.Generator) -> bool:
+    """With 12 batches of 1 to 20 specimens that do not differ, the 95 % interval of Pp covers."""
+    return _covers_index(rng, "pp", len(_UNEQUAL), _UNEQUAL, 0)
+
+
+def ppk_covered_with_unequal_batches(rng: np.random.Generator) -> bool:
+    """There, that of Ppk covers."""
+    return _covers_index(rng, "ppk", len(_UNEQUAL), _UNEQUAL, 0)
+
+
+def cp_covered_with_three_batches(rng: np.random.Generator) -> bool:
+    """With 3 batches of 10 that differ by twice the specimens' SD, the 95 % interval of Cp covers."""
+    return _covers_index(rng, "cp", 3, 10, 2)
+
+
 def cp_covered_of_single_results(rng: np.random.Generator) -> bool:
     """With 30 single results, the 95 % interval of Cp covers."""
     return _covers_index(rng, "cp", 30, 1, 0)
@@ -174,19 +194,25 @@ def ppk_covered_of_single_results(rng: np.random.Generator) -> bool:
 
 
 def _covers_source(
-    rng: np.random.Generator, source: str, *, is_nested: bool, bias: float, lost: int = 0
+    rng: np.random.Generator,
+    source: str,
+    *,
+    is_nested: bool,
+    bias: float,
+    lost: int = 0,
+    count: int = _OPERATORS,
 ) -> bool:
-    """Three operators read ten shared parts twice, or five of their own. Parts have 4 times the readings' SD.
+    """`count` operators read ten shared parts twice, or five of their own. Parts have 4 times the readings' SD.
 
     `bias` is the SD of the operators and, in a crossed study, of their interaction with the parts.
     """
-    layout = np.indices((5 if is_nested else 10, _OPERATORS, 2)).reshape(3, -1)
+    layout = np.indices((5 if is_nested else 10, count, 2)).reshape(3, -1)
     # Only cells off the first operator lose readings, so that every part keeps some.
     gone = rng.choice(np.flatnonzero(layout[1]), lost, replace=False)
     parts, operators, _ = np.delete(layout, gone, axis=1)
-    cells = parts * _OPERATORS + operators
+    cells = parts * count + operators
     parts, interaction = (cells, 0) if is_nested else (parts, bias)
-    shifts = rng.normal(0, 4, 15)[parts] + rng.normal(0, bias, _OPERATORS)[operators]
+    shifts = rng.normal(0, 4, 15)[parts] + rng.normal(0, bias, count)[operators]
     values = rng.normal(shifts + rng.normal(0, interaction, 30)[cells])
     model = (gauge.nested_model if is_nested else gauge.crossed_model)(values, parts, operators)
     intervals, share = model.intervals(0.05)
@@ -258,6 +284,11 @@ def share_covered_alike(rng: np.random.Generator) -> bool:
 def reproducibility_covered_alike(rng: np.random.Generator) -> bool:
     """There, that of reproducibility covers."""
     return _covers_source(rng, gauge.REPRODUCIBILITY, is_nested=False, bias=0)
+
+
+def gauge_covered_with_two_operators(rng: np.random.Generator) -> bool:
+    """With only 2 operators, who do not differ, the 95 % interval of the gauge's SD covers."""
+    return _covers_source(rng, gauge.GAUGE, is_nested=False, bias=0, count=2)
 
 
 def gauge_covered_unbalanced(rng: np.random.Generator) -> bool:

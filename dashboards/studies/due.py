@@ -90,13 +90,13 @@ def _charts(charts: Sequence[SavedChart], studies: Mapping[str, StudyRecord]) ->
         for chart in charts
         if chart.study in studies
     ]
-    for chart, state in sorted(states, key=lambda each: not each[1].open):
+    for chart, state in sorted(states, key=lambda each: not (each[1].finding or each[1].obstacle)):
         study, button = studies[chart.study], None
         if state.obstacle:
             details = f":orange-badge[Cannot be checked] {escape(state.obstacle)}"
-        elif state.open:
-            where = escape(f"{state.noun} {listed(state.open, most=4)}")
-            details = f":orange-badge[{'New signal' if state.is_new else 'Signal'}] {where}"
+        elif state.finding:
+            badge = "Limits moved" if state.has_other_baseline else "New signal" if state.is_new else "Signal"
+            details = f":orange-badge[{badge}] {escape(state.finding)}"
             button = partial(_offer_settling, chart) if may("researcher", study) else None
         elif state.still_signals:
             details = f":gray-badge[Dealt with] {escape(f'by {chart.saved_by} on {local_time(chart.saved_at).date()}')}"
@@ -113,9 +113,8 @@ def _charts(charts: Sequence[SavedChart], studies: Mapping[str, StudyRecord]) ->
 @st.cache_resource(max_entries=1000, show_spinner=False)
 def _state(_chart: SavedChart, *key: object) -> "ChartState":
     """A chart is run again only when its study has changed."""
-    from labdb.workflows import (
-        watching,
-    )  # It loads the statistics, which the front page otherwise does without.
+    # It loads the statistics, which the front page otherwise does without.
+    from labdb.workflows import watching
 
     return watching.state_of(database(), _chart)
 

@@ -76,8 +76,10 @@ class Dataset:
     """The conditions that differ within a group, unknown to the analysis."""
     extra: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     """Further values for each row on which a result depends, under names in brackets: `(run-out)`."""
+    rests_on: Mapping[str, Any] = dataclasses.field(default_factory=dict, kw_only=True)
+    """What else a result depends on, as JSON values, each under the sentence that tells of its change."""
     ungrouped: tuple[int, ...] = dataclasses.field(default=(), kw_only=True)
-    """The table's rows that were left out only as they have no block, or no level of a random term."""
+    """The table's rows that were left out only as they have no block or subgroup, or no level of a random term."""
     narrowed: tuple[str, ...] = ()
     """The SQL names of the columns of which the filter keeps some levels, with `=`."""
     random: Mapping[str, tuple[str, ...]] = dataclasses.field(default_factory=dict)

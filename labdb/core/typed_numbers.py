@@ -58,6 +58,11 @@ def parse_number(text: str, name: str = "value", *, is_count: bool = False) -> f
     return readings[0]
 
 
+def is_either_way(text: str) -> bool:
+    """Whether it begins with ±, in any of its spellings."""
+    return bool(_EITHER_WAY.match(text.strip()))
+
+
 def size_and_unit(text: str) -> tuple[str, str | None]:
     """Split a margin or an uncertainty into its number and what follows.
 

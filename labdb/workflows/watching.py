@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 from labdb.analyses import ANALYSES
 from labdb.analyses.common.recipe import Recipe
+from labdb.analyses.common.routine.selection import UNPLACED
 from labdb.analyses.common.stored import read_through
+from labdb.analyses.control_chart.analysis import baseline_of
 from labdb.analyses.control_chart.result import ControlChart, Signal
 from labdb.core.errors import AnalysisError, InputError
+from labdb.core.wording import listed
 from labdb.db import analyses
 from labdb.db.database import Database
 from labdb.db.saved_charts import SavedChart
@@ -19,16 +22,17 @@ from labdb.workflows.saved.usage import without_vanished_levels
 
 @dataclass(frozen=True)
 class ChartState:
-    open: tuple[str, ...] = ()
-    """The subgroups whose signals nobody has dealt with, the latest first."""
-    noun: str = ""
+    finding: str = ""
+    """What nobody has dealt with yet, in words."""
+    has_other_baseline: bool = False
+    """Whether subgroups that the saved baseline lacked now set the limits."""
     is_new: bool = False
-    """Whether one of those came after the chart was saved."""
+    """Whether a signal came after the chart was saved."""
     still_signals: bool = False
     """Whether the latest subgroup signals."""
     has_changed: bool = False
     obstacle: str | None = None
-    """Why it cannot be run any more."""
+    """Why it cannot be run any more, or cannot judge some results."""
 
 
 def state_of(database: Database, chart: SavedChart) -> ChartState:
@@ -45,13 +49,21 @@ def state_of(database: Database, chart: SavedChart) -> ChartState:
     assert isinstance(result, ControlChart)
     saved = {Signal(**each) for each in record.result["signals"]}
     unsettled = [each for each in result.signals if not (chart.is_reviewed and each in saved)]
+    unplaced = next((check.message for check in result.checks if check.name == UNPLACED), None)
+    now, known = result.to_dict(), set(baseline_of(record.result))
+    entered = [label for label in baseline_of(now) if label not in known]
+    findings = [result.in_words(unsettled)] if unsettled else []
+    if entered:
+        findings.append(f"the baseline now takes in {result.noun} {listed(entered, most=4)}")
+    if unplaced and not findings:
+        return ChartState(obstacle=unplaced, has_changed=True)
     return ChartState(
-        open=tuple(dict.fromkeys(each.subgroup for each in reversed(unsettled))),
-        noun=result.noun,
+        finding=f"{result.data.fields[result.response].label}: {'; '.join(findings)}" if findings else "",
+        has_other_baseline=bool(entered),
         is_new=not saved.issuperset(unsettled),
         still_signals=bool(result.signals)
         and result.signals[-1].subgroup == result.points["subgroup"].iloc[-1],
-        has_changed=result.to_dict()["points"] != record.result["points"],
+        has_changed=now["points"] != record.result["points"],
     )
 
 

@@ -74,6 +74,10 @@ def questions(entry, file, study, sample):
             first, *others = (study.levels(study.require(name)).cat.categories for name in factors)
             offered |= {"factors": factors[:1], "reference": first[0], "candidate": first[-1]}
             offered["where"] = {name: levels[0] for name, levels in zip(factors[1:], others, strict=True)}
+        if "subgroup" in known:
+            offered |= {"subgroup": next(iter(factors), None), "lower": values.min() / 2}
+        if "part" in known:
+            offered |= dict(zip(("part", "operator"), factors or [response], strict=False))
         settings.append({name: value for name, value in offered.items() if name in known})
     return settings
 

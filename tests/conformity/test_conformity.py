@@ -115,7 +115,8 @@ def test_a_pass_that_few_specimens_cannot_bear_opens_with_its_true_risk():
     (group,) = result.groups
     assert group.risk == pytest.approx(stats.t.sf(2.5, 2))
     assert (group.low, group.high) == pytest.approx(stats.t.interval(0.95, 2, 20))
-    assert result.verdict.startswith("The pass has a risk of 6.5 %, and not of 2.5 %")
+    assert result.verdict.startswith("The risk of a false pass may exceed 2.5 %")
+    assert "The risk of a false pass is 6.5 %." in result.verdict
     (wider, _) = check(result, "risk of the decision").remedies
     assert labdb.conformity(THREE, "strength", lower=17.5, **wider.options).groups[0].decision == "undecided"
     assert check(labdb.conformity(THREE, "strength", lower=15.6), "risk of the decision").status == "pass"
@@ -143,6 +144,33 @@ def test_panels_that_seem_alike_are_doubted_only_where_the_decision_needs_that()
     coupons = panels([-0.2, 0, 0.2])
     assert check(labdb.conformity(coupons, "strength", lower=19.65), "independent results").serious
     assert not any(each.serious for each in labdb.conformity(coupons, "strength", lower=19).checks)
+
+
+def test_a_group_from_one_panel_does_not_hide_the_doubt_about_another():
+    coupons = pd.concat(
+        [panels([0]).assign(series="a", panel="Q"), panels([-0.2, 0, 0.2]).assign(series="b")]
+    )
+    result = labdb.conformity(coupons.reset_index(drop=True), "strength", ["series"], lower=19.65)
+    assert result.verdict.startswith("The decision for series = b holds only if")
+
+
+@pytest.mark.parametrize(
+    ("options", "name"),
+    [({"lower": 6}, "limits"), ({"uncertainty": {"failure load": 30}}, "size of an uncertainty")],
+)
+def test_a_number_that_seems_to_be_in_another_unit(options, name):
+    assert check(labdb.conformity(JOINTS, "failure load [N]", **options), name).serious
+
+
+def test_plus_or_minus_is_a_question():
+    answers = refusal(THREE, "strength", uncertainty={"strength": "±0.6 MPa"}).remedies
+    found = (labdb.conformity(THREE, "strength", **each.options).groups[0] for each in answers)
+    assert [lines(each)["strength"] for each in found] == pytest.approx([0.6 / 3**0.5, 0.3, 0.6], rel=1e-3)
+
+
+def test_limits_that_are_too_close_for_any_pass():
+    assert "no mean could pass" in labdb.conformity(THREE, "strength", lower=18.1, upper=21.9).verdict
+    assert "no mean could pass" not in labdb.conformity(THREE, "strength", lower=17, upper=21.9).verdict
 
 
 def test_published_means_have_a_budget():

@@ -63,6 +63,12 @@ def test_the_certificate_of_the_day_gives_half_its_uncertainty(job):
 
     stated = labdb.conformity("job", "shear strength", ["series"], uncertainty={"failure load": "1%"})
     assert contributions(stated, "failure load")["old"] == pytest.approx(0.204)
+    assert "failure load (for series = lapsed and series = undated)" in result.verdict
+    assert stated.verdict.startswith("2 tests were run outside the calibration of 'UTM-2'")
+    slip = labdb.conformity(
+        "job", "shear strength", where={"series": "old"}, uncertainty={"failure load": 0.03}
+    )
+    assert "taken as 0.03 N, which is less than half the register's 0.2 %" in slip.verdict
 
 
 def test_a_saved_budget_goes_out_of_date_with_the_certificates_that_it_used(job, write):
@@ -77,6 +83,11 @@ def test_a_saved_budget_goes_out_of_date_with_the_certificates_that_it_used(job,
 
     assert out_of_date_with(REGISTER.replace(",1.0", ",1.2")) == [False, False]
     assert out_of_date_with(REGISTER.replace(",0.4", ",0.6")) == [True, False]
+    assert (
+        str(job.analysis("job", "Register").changes)
+        == "The calibrations that hold for its tests have changed."
+    )
+    assert out_of_date_with(REGISTER.replace("2026-04-01", "2026-03-01")) == [True, True]
 
 
 def test_errors_go_through_formulas_of_formulas(job):

@@ -97,6 +97,45 @@ def test_few_batches_cannot_show_stability():
     assert labdb.capability(rows.assign(batch=1), "load", "batch", lower=4000).cpk == single(lower=4000).cpk
 
 
+def test_one_batch_is_judged_alone_and_in_its_order():
+    rows = pd.DataFrame({"batch": "B1", "turn": range(60), "load": LOADS}).sort_values("load")
+    result = labdb.capability(rows, "load", "batch", order="turn", lower=4000)
+    assert (result.cpk, serious(result)) == (pytest.approx(single(lower=4000).cpk), ["number of subgroups"])
+
+
+def test_the_order_within_a_batch_changes_nothing():
+    rng, batch = np.random.default_rng(3), np.arange(40).repeat(5)
+    rows = pd.DataFrame({"batch": batch, "load": rng.normal(rng.normal(50, 1, 40)[batch])})
+    mixed, ranked = (
+        labdb.capability(each, "load", "batch", lower=30)
+        for each in (rows, rows.sort_values(["batch", "load"]))
+    )
+    assert (mixed.scatter, serious(mixed), mixed.checks) == ("between-within", [], ranked.checks)
+
+
+def test_a_result_without_a_batch_still_counts_as_outside(batches):
+    rows = batches([50.2, 49.8] * 10)
+    rows.loc[60] = None, 20
+    result = labdb.capability(rows, "load", "batch", lower=30)
+    assert (result.n, result.outside, result.decision) == (60, 1, "undecided")
+    assert "Of 61 results, 1 lies outside" in result.verdict
+
+
+def test_a_long_tail_is_not_taken_for_an_upset():
+    skewed = np.random.default_rng(0).lognormal(8, 0.8, 100)
+    result = single([*skewed[:50], 25000, *skewed[50:]], upper=90000)
+    assert (result.decision, result.stable) == ("not normal", None)
+    assert result.verdict.startswith("The results are not normally distributed")
+
+
+def test_a_process_is_not_called_capable_towards_its_long_tail():
+    skewed = 50000 + np.random.default_rng(0).lognormal(8, 0.8, 100)
+    assert [single(skewed, upper=90000).decision, single(skewed, lower=10000).decision] == [
+        "not normal",
+        "capable",
+    ]
+
+
 def test_two_kinds_of_failure_are_not_normal():
     weak = np.random.default_rng(2).random(60) < 0.3
     assert "normality" in serious(single(LOADS - 900 * weak, lower=2000))
@@ -105,6 +144,11 @@ def test_two_kinds_of_failure_are_not_normal():
 @pytest.mark.parametrize("limits", [{"lower": 4.5}, {"upper": 5.5}])
 def test_a_limit_that_seems_to_be_in_another_unit(limits):
     assert serious(single(**limits)) == ["limits"]
+    assert not serious(single(**{side: f"{limit} N" for side, limit in limits.items()}))
+
+
+def test_a_converted_limit_is_quoted_as_it_was_given():
+    assert "between 900 lbf (4003 N) and 6000 N" in single(lower="900 lbf", upper="6 kN").verdict
 
 
 @pytest.mark.parametrize(

@@ -118,6 +118,60 @@ def test_dates_that_contradict_the_batches_numbers_are_pointed_out(batches):
     assert [(chart.points["subgroup"][0], warnings(chart)) for chart in charts] == [("B20", {}), ("B1", {})]
 
 
+def test_one_empty_date_does_not_hide_that(batches):
+    rows = batches(STEADY).assign(date=pd.date_range("2026-01-01", periods=20)[::-1].repeat(3))
+    rows.loc[0, "date"] = None
+    assert warnings(labdb.control_chart(rows, "load", "batch"))["order"].serious
+
+
+def test_weeks_that_begin_again_are_pointed_out(batches):
+    rows = batches(STEADY[:6]).assign(week=np.repeat([50, 51, 52, 1, 2, 3], 3))
+    assert "1 follows 52" in warnings(labdb.control_chart(rows, "load", "week"))["order"].message
+    assert "order" not in warnings(labdb.control_chart(rows.sort_values("week"), "load", "week"))
+
+
+def test_a_sheet_that_is_sorted_by_size_is_pointed_out():
+    rows = pd.DataFrame({"load": np.sort(np.random.default_rng(0).normal(size=30))})
+    assert "sorted by size" in warnings(labdb.control_chart(rows, "load"))["order"].message
+
+
+@pytest.mark.parametrize("order", [None, "date"])
+def test_names_that_come_round_again_are_pointed_out(batches, order):
+    dates = pd.date_range("2026-01-01", periods=20, freq="7D").repeat(3)
+    rows = pd.concat([batches(STEADY[:10])] * 2, ignore_index=True).assign(date=dates)
+    (remedy,) = warnings(labdb.control_chart(rows, "load", "batch", order=order))["subgroups"].remedies
+    again = labdb.control_chart(rows, "load", order=order, **remedy.options)
+    assert (len(again.points), warnings(again)) == (20, {})
+    made_once = rows.assign(**{"bonded on": np.tile(dates[:30], 2)})
+    assert "subgroups" not in warnings(labdb.control_chart(made_once, "load", "batch", order=order))
+
+
+@pytest.mark.parametrize("empty", ["batch", "date"])
+def test_results_without_a_place_open_the_verdict(batches, empty):
+    rows = batches([*STEADY, 20]).assign(date=pd.date_range("2026-01-01", periods=21).repeat(3))
+    rows.loc[60:, empty] = None
+    chart = labdb.control_chart(rows, "load", "batch", order="date")
+    assert chart.verdict.startswith(f"Having no {empty}, 3 results are left out")
+    assert "19 N to 21 N" in chart.verdict
+    without = warnings(chart)["results without a place"].remedies[-1]
+    assert not warnings(labdb.control_chart(rows, "load", "batch", order="date", **without.options))
+
+
+def test_a_typing_error_in_the_baseline_is_named_and_can_be_left_out(batches):
+    rows = batches([*STEADY, 50, 53]).rename_axis("specimen").reset_index()
+    rows.loc[7, "load [N]"] = 5
+    doubt = warnings(labdb.control_chart(rows, "load", "batch", baseline=21))["baseline stability"]
+    assert "with 5 N at specimen 7" in doubt.message
+    chart = labdb.control_chart(rows, "load", "batch", **doubt.remedies[0].options)
+    assert (chart.baseline, signals(chart)) == (20, [("B22", "beyond limits")])
+
+
+def test_coarse_results_are_pointed_out():
+    rows = pd.DataFrame({"load": 500.0 * np.random.default_rng(0).normal(10, 0.25, 100).round()})
+    for result in (labdb.control_chart(rows, "load"), labdb.capability(rows, "load", lower=3000)):
+        assert result.verdict.startswith("The results go in steps of 500,")
+
+
 def test_times_of_one_day_are_one_subgroup(batches):
     rows = batches(STEADY).assign(date=pd.date_range("2026-01-01", periods=60, freq="8h"))
     assert labdb.control_chart(rows, "load", "date").points["n"].tolist() == [3] * 20
@@ -126,6 +180,12 @@ def test_times_of_one_day_are_one_subgroup(batches):
 def test_batches_that_were_not_named_are_pointed_out(weekly):
     (remedy,) = warnings(labdb.control_chart(weekly, "shear strength"))["subgroups"].remedies
     assert remedy.options == {"subgroup": "batch"}
+
+
+def test_so_are_a_few_batches_of_which_one_result_has_none(batches):
+    rows = pd.concat([batches([45, 50, 55])] * 3, ignore_index=True)
+    rows.loc[0, "batch"] = None
+    assert warnings(labdb.capability(rows, "load", lower=20))["subgroups"].serious
 
 
 def test_two_products_on_one_chart_are_pointed_out(batches):

@@ -108,6 +108,28 @@ def test_operators_that_were_not_named_are_pointed_out():
     assert doubt.remedies[0].options == {"operator": "operator"}
 
 
+def test_an_extreme_rating_is_not_given_where_the_interval_reaches_the_other():
+    result = study(readings(), tolerance=100)
+    low, high = result.percent_tolerance_interval
+    assert low < result.percent_tolerance < 10 < 30 < high
+    assert (result.decision, study(readings(), tolerance=1000).decision) == ("undecided", "acceptable")
+
+
+def test_rounding_that_would_change_the_rating_leaves_it_undecided():
+    sizes = np.where(np.arange(48) == 0, 1.0, PARTS)
+    rows = pd.DataFrame({"part": PARTS, "operator": OPERATORS, "size [mm]": sizes})
+    result = study(rows, tolerance=15)
+    assert result.percent_tolerance < 10 < 600 / 12**0.5 / 15
+    assert (result.decision, [each.name for each in serious(result)]) == ("undecided", ["resolution"])
+    assert not serious(study(rows, tolerance=100))
+
+
+def test_an_operator_whose_repeats_never_differ_is_pointed_out():
+    rows = readings()
+    rows.loc[OPERATORS == 1, "size [mm]"] = rows.groupby(["part", "operator"])["size [mm]"].transform("first")
+    assert any("repeats of 1 never differ" in check.message for check in study(rows).checks)
+
+
 def test_one_reading_of_each_part_by_each_operator():
     rows = readings().iloc[::2]
     table = rows["size [mm]"].to_numpy().reshape(8, 3)

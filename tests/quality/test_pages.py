@@ -50,7 +50,7 @@ def test_new_batches_are_judged_by_the_saved_baseline(lab, add_batches, open_pag
 
     add_batches([*means, 46], known=12)
     app, text = front_page(open_page)
-    assert "[New signal] batch B13" in text
+    assert "[New signal] failure load\\: below the lower limit at batch B13" in text
     next(each for each in app.button if each.label == "Mark as dealt with").click().run()
     assert "[Dealt with]" in front_page(open_page)[1]
     results = [lab.analysis("bonds", name).result for name in ("Weekly", "Weekly (2)")]
@@ -59,7 +59,7 @@ def test_new_batches_are_judged_by_the_saved_baseline(lab, add_batches, open_pag
     add_batches([*means, 46, 50], known=13)
     assert "Control charts" not in front_page(open_page)[1]
     add_batches([*means, 46, 50, 55], known=14)
-    assert "[New signal] batch B15 " in front_page(open_page)[1]
+    assert "above the upper limit at batch B15 " in front_page(open_page)[1]
 
 
 def test_what_is_watched(lab, database, add_batches):
@@ -72,9 +72,9 @@ def test_what_is_watched(lab, database, add_batches):
         lab.save_analysis("bonds", name, "control_chart", baseline=baseline, **CHART)
     (chart,) = charts()
     state = watching.state_of(database, chart)
-    assert (chart.name, state.open, state.is_new, state.has_changed) == (
+    assert (chart.name, state.finding, state.is_new, state.has_changed) == (
         "Other limits",
-        ("B13",),
+        "failure load: below the lower limit at batch B13",
         False,
         False,
     )
@@ -86,6 +86,28 @@ def test_what_is_watched(lab, database, add_batches):
     assert "there are only 11" in watching.state_of(database, chart).obstacle
     lab.edit_study("bonds", archived=True)
     assert not charts()
+
+
+def test_new_results_cannot_slip_past_a_saved_chart(lab, database, add_batches, write):
+    def state():
+        return watching.state_of(database, *due(database, date.today()).charts)
+
+    add_batches([50.2, 49.8] * 6)
+    lab.save_analysis("bonds", "Weekly", "control_chart", **CHART)
+    lab.import_file(write("specimen,load [N]\nN1,49\nN2,51\n"), study="bonds")
+    assert "Having no batch, 2 results" in state().obstacle
+    assert lab.analysis("bonds", "Weekly").out_of_date
+    lab.edit("bonds", where={"specimen": ["N1", "N2"]}, values={"batch": "B0"}, reason="it was not stated")
+    assert state().finding == "failure load: the baseline now takes in batch B0"
+
+
+def test_a_saved_chart_goes_out_of_date_with_the_order_of_its_results(lab, write):
+    rows = [f"S{at},{load}" for at, load in enumerate([50, 52, 49, 51, 48, 50])]
+    first = lab.import_file(write("\n".join(["specimen,load [N]", *rows])), study="bonds")
+    lab.save_analysis("bonds", "Each", "control_chart", response="load")
+    lab.undo(first.import_id)
+    lab.import_file(write("\n".join(["specimen,load [N]", *rows[::-1]]), "again.csv"), study="bonds")
+    assert str(lab.analysis("bonds", "Each").changes) == "Its results are now in another order."
 
 
 def test_a_saved_capability_opens_with_its_limits_in_the_stored_unit(lab, add_batches, open_page):

@@ -7,16 +7,24 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from labdb.analyses.capability.checks import limits_checks, normality, stability
+from labdb.analyses.capability.checks import (
+    LONG_TAIL,
+    leans_to_a_limit,
+    normality,
+    single_subgroup,
+    stability,
+)
 from labdb.analyses.capability.options import CapabilityOptions
 from labdb.analyses.capability.result import INDICES, Capability, Decision, Interval, verdict
 from labdb.analyses.common.analysis import Analysis
-from labdb.analyses.common.routine import Routine, select_routine
-from labdb.analyses.common.routine_options import ScatterChoice
-from labdb.analyses.common.routine_scatter import process_of, scatter_checks
+from labdb.analyses.common.routine.options import ScatterChoice
+from labdb.analyses.common.routine.record import Routine
+from labdb.analyses.common.routine.scatter import process_of, resolution_checks, scatter_checks
+from labdb.analyses.common.routine.selection import select_routine
 from labdb.analyses.common.single_results import refuse_means
 from labdb.analyses.common.sources import Data
-from labdb.analyses.common.specification import read_limits
+from labdb.analyses.common.specification import Specification
+from labdb.core.checks import Check
 from labdb.core.errors import AnalysisError
 from labdb.core.filters import Where
 from labdb.core.table import Table
@@ -70,24 +78,30 @@ def _select(table: Table, options: CapabilityOptions) -> Routine:
     return select_routine(table, options)
 
 
-def _run(rows: Routine, options: CapabilityOptions) -> Capability:
-    field, alpha, values = rows.data.fields[options.response], options.alpha, rows.values
-    lower, upper = read_limits(options.lower, options.upper, field)
-    rows = _in_usable_subgroups(rows)
+def _run(selected: Routine, options: CapabilityOptions) -> Capability:
+    field, alpha, values = selected.field, options.alpha, selected.values
+    specification = Specification.read(options.lower, options.upper, field)
+    rows, (low, high) = _in_usable_subgroups(selected), specification.ends
     groups, mean = rows.groups, rows.groups.grand_mean
     process = process_of(groups, options.scatter, field, "The results")
-    low, high = -np.inf if lower is None else lower, np.inf if upper is None else upper
     indices = capability_indices(groups, process, low, high, alpha)
-    stable = stability(rows, process, options)
-    outside = int(np.count_nonzero((values < low) | (values > high)))
+    stable, normal = stability(rows, process, options), normality(rows, process)
+    outside, unplaced_outside = (
+        int(np.sum((each < low) | (each > high))) for each in (values, rows.unplaced)
+    )
+    decision = _decision(stable, indices["ppk"], options.required)
+    if decision == "capable" and normal.serious and leans_to_a_limit(values, low, high):
+        decision = "not normal"
+    elif decision == "capable" and unplaced_outside:
+        decision = "undecided"
     result = Capability(
         response=options.response,
         subgroup=options.subgroup,
-        lower=lower,
-        upper=upper,
+        specification=specification,
         required=options.required,
         alpha=alpha,
         n=len(values),
+        unplaced=len(rows.unplaced),
         subgroups=len(groups),
         mean=mean,
         scatter=process.scatter,
@@ -98,20 +112,24 @@ def _run(rows: Routine, options: CapabilityOptions) -> Capability:
         pp=indices["pp"].value if "pp" in indices else None,
         ppk=indices["ppk"].value,
         intervals={name: Interval(index.low, index.high) for name, index in indices.items()},
-        outside=outside,
+        outside=outside + unplaced_outside,
         expected_ppm=1e6 * float(special.ndtr(np.array([low - mean, mean - high]) / groups.overall_sd).sum()),
-        stable={"pass": True, "warn": False}.get(stable.status),
-        decision="not stable" if stable.serious else _decision(indices["ppk"], options.required),
+        stable=None if stable.name == LONG_TAIL else {"pass": True, "warn": False}.get(stable.status),
+        decision=decision,
+        routine=rows,
         data=rows.data,
         checks=(
+            *specification.unit_checks(values, field.unit),
             *rows.data.checks,
+            *resolution_checks(values, process, field.unit),
             stable,
+            *single_subgroup(selected),
             *scatter_checks(process, options.scatter, field.unit),
-            normality(rows, process),
+            normal,
         ),
         verdict="",
     )
-    return replace(result, checks=(*limits_checks(result), *result.checks), verdict=verdict(result))
+    return replace(result, verdict=verdict(result))
 
 
 def _in_usable_subgroups(rows: Routine) -> Routine:
@@ -124,14 +142,19 @@ def _in_usable_subgroups(rows: Routine) -> Routine:
     groups = rows.groups
     if rows.are_single or (len(groups) > 1 and groups.df_within >= len(groups) / 2):
         return rows
-    order = np.argsort(rows.places, kind="stable")
-    return replace(rows, places=np.argsort(order), labels=[rows.labels[at] for at in rows.places[order]])
+    return rows.singly()
 
 
-def _decision(ppk: Estimate, required: float) -> Decision:
+def _decision(stable: Check, ppk: Estimate, required: float) -> Decision:
+    if stable.serious:
+        return "not normal" if stable.name == LONG_TAIL else "not stable"
     if ppk.low >= required:
         return "capable"
     return "not capable" if ppk.high < required else "undecided"
+
+
+def _suits(rows: Routine, options: CapabilityOptions) -> bool:
+    return bool(process_of(_in_usable_subgroups(rows).groups, options.scatter, rows.field, "They"))
 
 
 def _key_numbers(result: Mapping[str, Any]) -> dict[str, str]:
@@ -146,4 +169,4 @@ def _key_numbers(result: Mapping[str, Any]) -> dict[str, str]:
     }
 
 
-ANALYSIS = Analysis("capability", CapabilityOptions, _select, _run, _key_numbers)
+ANALYSIS = Analysis("capability", CapabilityOptions, _select, _run, _key_numbers, Routine.used, suits=_suits)

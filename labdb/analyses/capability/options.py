@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from labdb.analyses.common.routine_options import RoutineOptions
+from labdb.analyses.common.routine.options import RoutineOptions
 from labdb.core.errors import InputError
 from labdb.core.fields import POSITIVE, Limits
 from labdb.core.options import Option

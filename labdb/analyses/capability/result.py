@@ -1,20 +1,22 @@
 """A capability as its reader gets it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import pandas as pd
 
-from labdb.analyses.common.rows_answer import RowsAnswer
+from labdb.analyses.common.routine.record import Routine
+from labdb.analyses.common.specification import AgainstLimits
 from labdb.core.names import join_header
 from labdb.core.result import Section
 from labdb.core.wording import percent, significant, with_unit
 from labdb.stats.quality.process import Scatter
 
-Decision = Literal["capable", "not capable", "undecided", "not stable"]
+Decision = Literal["capable", "not capable", "undecided", "not stable", "not normal"]
 
 INDICES = {"cp": "Cp", "cpk": "Cpk", "pp": "Pp", "ppk": "Ppk"}
+_OBSTACLES = {"not stable": "of an unstable process", "not normal": "of a process with so long a tail"}
 SHORT_TERM = {
     "within": "within subgroups",
     "between-within": "between and within subgroups",
@@ -32,16 +34,15 @@ class Interval:
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class Capability(RowsAnswer):
-    """`cp` and `pp` are None with one limit, and `stable` where too few subgroups cannot tell."""
+class Capability(AgainstLimits):
+    """`cp` and `pp` are None with one limit, and `stable` where the results cannot tell."""
 
-    response: str
     subgroup: str | None
-    lower: float | None
-    upper: float | None
     required: float
     alpha: float
     n: int
+    unplaced: int
+    """Further results, which lack their subgroup or their place in the order. They count only in `outside`."""
     subgroups: int
     mean: float
     scatter: Scatter
@@ -57,6 +58,7 @@ class Capability(RowsAnswer):
     """Outside the limits, for a normal distribution with the overall SD."""
     stable: bool | None
     decision: Decision
+    routine: Routine = field(repr=False, compare=False)
 
     @property
     def expected(self) -> str:
@@ -90,27 +92,25 @@ class Capability(RowsAnswer):
 
 
 def verdict(result: Capability) -> str:
-    field = result.data.fields[result.response]
-    lower, upper = (with_unit(each, field.unit, 8) for each in (result.lower, result.upper))
-    limits = f"{significant(result.lower, 8)} to {upper}"
-    if result.lower is None or result.upper is None:
-        limits = f"at most {upper}" if result.lower is None else f"at least {lower}"
-    index = f"for {field.label} of {limits}, Ppk is {result.ppk:.2f}"
-    found = (
-        f"Of {result.n} results, {result.outside or 'none'} {'lie' if result.outside > 1 else 'lies'} outside"
-    )
-    if result.decision == "not stable":
-        return f"The capability of an unstable process cannot be judged. In these results alone, {index}. {found}."
+    label = result.data.fields[result.response].label
+    index = f"if {label} must be {result.specification.words}, Ppk is {result.ppk:.2f}"
+    total = result.n + result.unplaced
+    count = {0: "none lies", 1: "1 lies", total: "all lie"}.get(result.outside, f"{result.outside} lie")
+    found = f"Of {total} results, {count} outside"
+    if obstacle := _OBSTACLES.get(result.decision):
+        return f"The capability {obstacle} cannot be judged. In these results alone, {index}. {found}."
     against = {
         "capable": "which is above the required {}",
         "not capable": "which is below the required {}",
         "undecided": "so more results must show whether it reaches the required {}",
     }[result.decision].format(significant(result.required))
+    if result.decision == "undecided" and result.intervals["ppk"].low >= result.required:
+        against = "but that leaves out results which lie outside"
     untested = (
         " Too few subgroups were tested to show that the process is stable." if result.stable is None else ""
     )
     return (
         f"{result.decision.capitalize()}: {index} ({percent(1 - result.alpha)} interval "
         f"{result.intervals['ppk']}), {against}. Cpk is {result.cpk:.2f}. "
-        f"{found}, and {result.expected} are expected to.{untested}"
+        f"{found}, where a normal distribution would have {result.expected}.{untested}"
     )

@@ -68,8 +68,7 @@ def _run(rows: BudgetRows, options: ConformityOptions) -> ConformityResult:
     result = ConformityResult(
         response=options.response,
         factors=rows.factors,
-        lower=rows.lower,
-        upper=rows.upper,
+        specification=rows.specification,
         guard_band=options.guard_band,
         coverage_factor=COVERAGE_FACTOR,
         alpha=options.alpha,

@@ -66,12 +66,8 @@ def _decision(inside: float, band: float) -> Decision:
 
 def _inside(mean: float, rows: BudgetRows) -> float | None:
     """How far the mean is inside the nearest limit, or below 0 beyond it."""
-    distances = []
-    if rows.lower is not None:
-        distances.append(mean - rows.lower)
-    if rows.upper is not None:
-        distances.append(rows.upper - mean)
-    return min(distances, default=None)
+    low, high = rows.specification.ends
+    return min(mean - low, high - mean) if rows.specification.limits else None
 
 
 def _independent_term(data: Dataset, factors: tuple[str, ...]) -> str | None:

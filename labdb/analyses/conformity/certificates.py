@@ -1,7 +1,7 @@
 """The errors of machines and instruments, by the certificate that held on the day of each test."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import pandas as pd
 
@@ -24,25 +24,35 @@ STATE_IT = Remedy("Give the standard uncertainty", needs=("uncertainty",))
 _INSTRUMENTS = {"force": ("load cell", "machine"), "strain": ("extensometer",), "hardness": ("machine",)}
 # A strength, a stiffness or an energy is in proportion to the force that was read.
 _OF_FORCE = ("N", "MPa", "N/mm", "J")
+_LEAST_SHARE = 0.5
 
 
 def register_terms(
-    table: Table, inputs: Mapping[str, Input], stated: Collection[str]
+    table: Table, inputs: Mapping[str, Input], stated: Sequence[Term]
 ) -> tuple[list[Term], list[Check]]:
     """The register's terms for the measured inputs that are not among the `stated`, with doubts about them."""
-    unstated = [each for name, each in inputs.items() if name not in stated and each.is_measured.any()]
-    if not unstated or (uses := _uses(table)).empty:
+    measured = [each for each in inputs.values() if each.is_measured.any()]
+    if not measured or (uses := _uses(table)).empty:
         return [], []
-    terms, checks = [], list(_of_unknown_purpose(uses))
+    by_name = {term.inputs[0].name: term for term in stated}
+    terms: list[Term] = []
+    checks: list[Check] = []
+    if any(each.field.name not in by_name for each in measured):
+        checks += _of_unknown_purpose(uses)
     for quantity, columns in _INSTRUMENTS.items():
-        measured = [each for each in unstated if quantity in _read_from(each.field)]
+        read = [each for each in measured if quantity in _read_from(each.field)]
         own = _nearest(uses, columns)
-        if not measured or own.empty:
+        if not read or own.empty:
             continue
-        checks += _doubts(own)
-        valid = own[own["is_valid"]]
-        if not valid.empty:
-            terms.append(_term(table, measured, valid))
+        unstated = [each for each in read if each.field.name not in by_name]
+        checks += [*_lapsed(own), *(_undated(own) if unstated else ())]
+        if (valid := own[own["is_valid"]]).empty:
+            continue
+        if unstated:
+            terms.append(_term(table, unstated, valid))
+        for each in read:
+            if each.field.name in by_name:
+                checks += _understated(by_name[each.field.name], _term(table, [each], valid))
     return terms, list(dict.fromkeys(checks))
 
 
@@ -98,7 +108,18 @@ def _term(table: Table, measured: Sequence[Input], uses: pd.DataFrame) -> Term:
     return Term(tuple(each.field for each in measured), effects, tests.map(given).astype("str"))
 
 
-def _doubts(uses: pd.DataFrame) -> Iterator[Check]:
+def _understated(stated: Term, certified: Term) -> Iterator[Check]:
+    """A stated uncertainty outranks the register, but one far below it is more likely in the wrong unit."""
+    if (is_below := stated.effects.abs() < _LEAST_SHARE * certified.effects.abs()).any():
+        message = (
+            f"The uncertainty of {stated.label} is taken as {stated.given.iloc[0]}, which is less than half the "
+            f"register's {listed(sorted(certified.given[is_below].unique()), most=4)}."
+        )
+        way = Remedy("Give it with its unit, or leave it to the register", needs=("uncertainty",))
+        yield Check(CALIBRATION, "warn", message, serious=True, remedies=(way,))
+
+
+def _lapsed(uses: pd.DataFrame) -> Iterator[Check]:
     if len(lapsed := uses[uses["has_lapsed"]]):
         message = (
             f"{counted(len(lapsed), 'test was', 'tests were')} run outside the calibration of {_named(lapsed)}, "
@@ -106,6 +127,9 @@ def _doubts(uses: pd.DataFrame) -> Iterator[Check]:
         )
         mend = Remedy("Add the calibration to the register, or exclude those tests")
         yield Check(CALIBRATION, "warn", message, serious=True, remedies=(mend,))
+
+
+def _undated(uses: pd.DataFrame) -> Iterator[Check]:
     if len(undated := uses[uses["tested_at"].isna()]):
         message = (
             f"{counted(len(undated), 'test has', 'tests have')} no test date, so no certificate of "
@@ -124,4 +148,6 @@ def _of_unknown_purpose(uses: pd.DataFrame) -> Iterator[Check]:
 
 
 def _named(uses: pd.DataFrame) -> str:
-    return listed((quoted(name) if name else "the machine" for name in uses["equipment"].unique()), most=4)
+    return listed(
+        (quoted(name) if name else "the machine" for name in sorted(uses["equipment"].unique())), most=4
+    )

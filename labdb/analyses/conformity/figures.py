@@ -5,7 +5,7 @@ import pandas as pd
 
 from labdb.analyses.conformity.result import ConformityResult
 from labdb.core.names import join_header
-from labdb.core.wording import percent, significant
+from labdb.core.wording import percent
 from labdb.reporting.points import Link, figure_of, point_chart, thinned, thinning_note
 from labdb.reporting.series import series
 from labdb.reporting.theme import ACCENT, INK, Figure
@@ -54,10 +54,11 @@ def mean_figure(result: ConformityResult, link: Link | None = None) -> Figure | 
             points.loc[rows, "group"] = group_label(levels)
         single = point_chart(thinned(points, "value"), [value], link)
         layers.append(single.mark_point(size=30, strokeWidth=1, yOffset=13).encode(x, y))
-    limits = ((result.lower, "lower", "right"), (result.upper, "upper", "left"))
-    if named := [
-        (at, f"{side} limit {significant(at, 10)}", align) for at, side, align in limits if at is not None
-    ]:
+    named = [
+        (limit.value, f"{side} limit {limit.words}", "right" if side == "lower" else "left")
+        for side, limit in result.specification.limits.items()
+    ]
+    if named:
         lines = alt.Chart(pd.DataFrame(named, columns=["value", "name", "align"]))
         layers += [
             lines.mark_rule(color=ACCENT, strokeDash=[6, 4], strokeWidth=1.5).encode(x),

@@ -1,27 +1,27 @@
 """The budgets and decisions as their reader gets them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from labdb.analyses.common.rows_answer import RowsAnswer
+from labdb.analyses.common.cautions import names_by_remark
+from labdb.analyses.common.specification import AgainstLimits
 from labdb.analyses.conformity.budget import JudgedMean
 from labdb.analyses.conformity.options import GuardBand
 from labdb.core.names import join_header
 from labdb.core.result import Section
-from labdb.core.wording import NO_VALUE, counted, listed, percent, significant, with_unit
+from labdb.core.wording import NO_VALUE, counted, listed, percent, significant
+from labdb.stats.groups import group_name
 
 _MOST_NAMED = 3
 _MANY_DF = 1000
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class ConformityResult(RowsAnswer):
-    response: str
+class ConformityResult(AgainstLimits):
     factors: tuple[str, ...]
-    lower: float | None
-    upper: float | None
     guard_band: GuardBand
     coverage_factor: int
     alpha: float
@@ -30,10 +30,7 @@ class ConformityResult(RowsAnswer):
     @property
     def requirement(self) -> str | None:
         """`at least 18 MPa`, or None with no limit."""
-        lower, upper = (with_unit(each, self.units[self.response], 10) for each in (self.lower, self.upper))
-        if self.lower is None:
-            return None if self.upper is None else f"at most {upper}"
-        return f"at least {lower}" if self.upper is None else f"from {lower} to {upper}"
+        return self.specification.words
 
     @property
     def band(self) -> str:
@@ -96,6 +93,10 @@ def _df(effective: float) -> str:
     return f"> {_MANY_DF}" if effective > _MANY_DF else significant(effective, 2)
 
 
+def _degrees(effective: float) -> str:
+    return f"{_df(effective)} effective {'degree' if _df(effective) == '1' else 'degrees'} of freedom"
+
+
 def _rounded(value: float, group: JudgedMean) -> str:
     """To the place of the expanded uncertainty's second digit, as the GUM asks."""
     places = 1 - math.floor(math.log10(group.expanded_uncertainty))
@@ -106,9 +107,23 @@ def verdict(result: ConformityResult) -> str:
     sentences = [_of_one(result) if len(result.groups) == 1 else _of_several(result)]
     if result.requirement:
         sentences.append(f"The guard band of a mean is {result.band}.")
-    if lacking := dict.fromkeys(label for group in result.groups for label in group.without_uncertainty):
-        sentences.append(f"The budget lacks an uncertainty of {listed(lacking)}.")
+    low, high = result.specification.ends
+    if count := sum(2 * group.guard_band > high - low for group in result.groups):
+        whose = "no mean" if count == len(result.groups) else f"{count} of the means never"
+        sentences.append(f"The limits are less than two guard bands apart, so {whose} could pass.")
+    if lacking := lacking_in_words(result.groups):
+        sentences.append(f"{lacking}.")
     return " ".join(sentences)
+
+
+def lacking_in_words(groups: Sequence[JudgedMean]) -> str | None:
+    """Name the inputs without an uncertainty, and the groups where only some lack it."""
+    concerned = names_by_remark((group_name(each.levels), each.without_uncertainty) for each in groups)
+    inputs = [
+        label if len(names) == len(groups) else f"{label} (for {listed(names, most=_MOST_NAMED)})"
+        for label, names in concerned.items()
+    ]
+    return f"The budget lacks an uncertainty of {listed(inputs)}" if inputs else None
 
 
 def _stated(result: ConformityResult, group: JudgedMean) -> str:
@@ -122,13 +137,12 @@ def _named(result: ConformityResult, group: JudgedMean) -> str:
 
 def _of_one(result: ConformityResult) -> str:
     (group,), label = result.groups, result.data.fields[result.response].label
-    found = (
-        f"mean {label} is {_stated(result, group)} "
-        f"(k = 2, {_df(group.effective_df)} effective degrees of freedom)"
-    )
+    found = f"mean {label} is {_stated(result, group)} (k = 2, {_degrees(group.effective_df)})"
     if group.decision is None:
         return f"The {found}."
-    risk = f"The risk is {risk_in_words(group.risk)}." if group.risk else "It is too near the limit to tell."
+    risk = "It is too near the limit to tell."
+    if group.risk:
+        risk = f"The risk of a false {group.decision} is {risk_in_words(group.risk)}."
     return f"{group.decision.capitalize()}: the {found}, and must be {result.requirement}. {risk}"
 
 
@@ -139,7 +153,7 @@ def _of_several(result: ConformityResult) -> str:
     if not result.requirement:
         ends = (_named(result, extreme(groups, key=lambda group: group.mean)) for extreme in (min, max))
         return f"Among {len(groups)} groups, the mean {label} runs from {' to '.join(ends)}. {expanded}"
-    sentences = [f"The mean {label} must be {result.requirement}."]
+    sentences = []
     for decision, verbs in (
         ("fail", ("fails", "fail")),
         ("undecided", ("is undecided", "are undecided")),
@@ -149,4 +163,4 @@ def _of_several(result: ConformityResult) -> str:
             count = counted(len(own), f"group {verbs[0]}", f"groups {verbs[1]}")
             named = listed((_named(result, group) for group in own), most=_MOST_NAMED)
             sentences.append(f"{count}: {named}.")
-    return " ".join([*sentences, expanded])
+    return " ".join([*sentences, f"The mean {label} must be {result.requirement}.", expanded])

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from labdb.analyses.common.rows import select_rows
-from labdb.analyses.common.specification import read_limits
-from labdb.analyses.conformity.certificates import register_terms
+from labdb.analyses.common.specification import Specification
+from labdb.analyses.conformity.certificates import CALIBRATION, register_terms
 from labdb.analyses.conformity.inputs import Input, inputs_of
 from labdb.analyses.conformity.options import ConformityOptions
 from labdb.analyses.conformity.terms import Term, stated_terms
@@ -25,19 +25,26 @@ class BudgetRows:
     data: Dataset
     """Its frame has each term's effects too, under the term's key."""
     factors: tuple[str, ...]
-    lower: float | None
-    upper: float | None
+    specification: Specification
     terms: Mapping[str, Term]
+    certified: Sequence[str]
+    """The keys of the terms that are from the register."""
     lacking: pd.DataFrame
     """Under each measured input's label, the rows in which it has no uncertainty."""
     panels: Mapping[str, "pd.Series[str]"]
     """By its name, the levels of each column of panels that the options do not name."""
 
     def used(self) -> Dataset:
-        """The slopes' last digits are rounding errors, which must not put a saved analysis out of date."""
+        """With what the register says of these tests, whether that is a term or a doubt."""
+        # The slopes' last digits are rounding errors, which must not put a saved analysis out of date.
         frame = self.data.frame.astype(dict.fromkeys(self.terms, np.float32))
-        given = {f"(uncertainty {at})": each.given for at, each in enumerate(self.terms.values(), 1)}
-        return replace(self.data, frame=frame, extra={**self.data.extra, **given})
+        of_register = [
+            sorted(zip(frame[key].tolist(), self.terms[key].given.loc[frame.index].fillna(""), strict=True))
+            for key in self.certified
+        ]
+        doubts = [check.message for check in self.data.checks if check.name == CALIBRATION]
+        rests_on = {"The calibrations that hold for its tests have changed.": [of_register, doubts]}
+        return replace(self.data, frame=frame.drop(columns=list(self.certified)), rests_on=rests_on)
 
 
 def select(table: Table, options: ConformityOptions) -> BudgetRows:
@@ -51,7 +58,6 @@ def select(table: Table, options: ConformityOptions) -> BudgetRows:
     )
     factors, result = fixed_among(data, options.factors), data.fields[options.response]
     table = replace(table, frame=table.frame.loc[data.frame.index])
-    stated = options.uncertainty
     if data.spread:  # Published means may go by a name that no column has.
         table = Table(
             data.frame[[options.response]].set_axis([result.name], axis=1),
@@ -59,20 +65,23 @@ def select(table: Table, options: ConformityOptions) -> BudgetRows:
             table.source,
         )
     inputs = inputs_of(table, result)
-    terms = stated_terms(table, inputs, stated)
-    of_register, checks = register_terms(table, inputs, [table.require(name).name for name in stated])
+    terms = stated_terms(table, inputs, options.uncertainty)
+    of_register, checks = register_terms(table, inputs, terms)
     keyed = {f"(effect {at})": _finite(each) for at, each in enumerate([*terms, *of_register], 1)}
     data = replace(data, frame=data.frame.assign(**{key: each.effects for key, each in keyed.items()}))
     if options.average_repeats:
         data = averaged(data, [*factors, *random_columns(data)])
+    specification = Specification.read(options.lower, options.upper, result)
+    checks += specification.unit_checks(data.frame[options.response].to_numpy(), result.unit)
     data = replace(data, checks=(*data.checks, *independence_checks(data), *checks))
     named = {each.name for each in data.fields.values()}
     panels = (each for each in table.fields.values() if is_panel(each) and each.name not in named)
     return BudgetRows(
         data,
         factors,
-        *read_limits(options.lower, options.upper, result),
+        specification,
         keyed,
+        list(keyed)[len(terms) :],
         _lacking(list(inputs.values()), list(keyed.values())).loc[data.frame.index],
         {each.name: table.levels(each).loc[data.frame.index] for each in panels},
     )

@@ -1,5 +1,6 @@
 """The errors that a group's results share, as the user states them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -11,8 +12,8 @@ from labdb.core.errors import InputError, quoted
 from labdb.core.fields import Field
 from labdb.core.remedies import Remedy
 from labdb.core.table import Table
-from labdb.core.typed_numbers import is_number, parse_number, size_and_unit
-from labdb.core.wording import exact, listed, with_unit
+from labdb.core.typed_numbers import is_either_way, is_number, parse_number, size_and_unit
+from labdb.core.wording import exact, listed, significant, with_unit
 
 _OF_VALUE = "% of value"
 
@@ -75,6 +76,19 @@ def _read(name: str, text: str, column: Field) -> tuple[float, str | None]:
     if not is_number(number) or (size := parse_number(number, noun)) < 0:
         raise InputError(
             f"The {noun} must be a number of at least 0, not {quoted(text)}.", code="bad uncertainty"
+        )
+    if is_either_way(text):
+        meanings = {"a tolerance": math.sqrt(3), "expanded, with k = 2": 2, "a standard uncertainty": 1}
+        raise InputError(
+            f"The {noun} must be a standard one, and {quoted(text)} can mean several things.",
+            code="unclear uncertainty",
+            remedies=[
+                Remedy(
+                    f"It is {meaning}",
+                    {"uncertainty": {name: f"{significant(size / by)} {unit or ''}".strip()}},
+                )
+                for meaning, by in meanings.items()
+            ],
         )
     if unit == "%" == column.unit:
         raise InputError(

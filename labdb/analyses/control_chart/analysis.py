@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from labdb.analyses.common.analysis import Analysis
-from labdb.analyses.common.routine import Routine, select_routine, upset_in_words
-from labdb.analyses.common.routine_options import ScatterChoice
-from labdb.analyses.common.routine_scatter import process_of, scatter_checks
+from labdb.analyses.common.routine.options import ScatterChoice
+from labdb.analyses.common.routine.record import Routine
+from labdb.analyses.common.routine.scatter import process_of, resolution_checks, scatter_checks
+from labdb.analyses.common.routine.selection import select_routine
 from labdb.analyses.common.sources import Data
 from labdb.analyses.control_chart.options import (
     FEWEST_IN_BASELINE,
@@ -20,17 +21,16 @@ from labdb.analyses.control_chart.options import (
 from labdb.analyses.control_chart.result import ControlChart, Signal, verdict
 from labdb.core.checks import Check
 from labdb.core.errors import AnalysisError
-from labdb.core.filters import Where
+from labdb.core.filters import Where, key_of
 from labdb.core.options import NONE
 from labdb.core.remedies import Remedy
 from labdb.core.wording import counted, listed, significant
 from labdb.stats.quality.chart import broken_rules, chart_points, sigmas_for
 from labdb.stats.quality.process import Process, Subgroups
-from labdb.stats.quality.stability import upset_of
+from labdb.stats.quality.stability import Upset, upset_of
 
 _FEWEST_FOR_FIRM_LIMITS = 20
 _FEWEST_FOR_TRIAL_LIMITS = 10
-_FEWEST_DISTINCT = 4
 
 
 def control_chart(
@@ -72,7 +72,7 @@ def control_chart(
 
 
 def _run(rows: Routine, options: ControlChartOptions) -> ControlChart:
-    groups, field = rows.groups, rows.data.fields[options.response]
+    groups, field = rows.groups, rows.field
     count = _baseline_length(rows, options.baseline)
     baseline = groups.first(count)
     process = process_of(baseline, options.scatter, field, "The baseline's results")
@@ -85,6 +85,7 @@ def _run(rows: Routine, options: ControlChartOptions) -> ControlChart:
     usual = points[points["n"] == points["n"].mode().max()].iloc[0]
     checks = [
         *scatter_checks(process, options.scatter, field.unit),
+        *resolution_checks(rows.values[rows.places < count], process, field.unit),
         *_baseline_checks(rows, baseline, process),
     ]
     result = ControlChart(
@@ -149,27 +150,36 @@ def _baseline_checks(rows: Routine, baseline: Subgroups, process: Process) -> It
             "baseline stability", "pass", "Nothing shows that the process changed during the baseline."
         )
     else:
-        message = f"The baseline is not stable, so its limits are in doubt: {upset_in_words(upset, rows)}."
-        remedies = [Remedy("If the cause is known and has been removed, exclude those tests")]
-        if upset.kind != "wandering" and upset.place >= _FEWEST_FOR_TRIAL_LIMITS:
-            end = f"End the baseline before {rows.noun} {rows.labels[upset.place]}"
-            remedies.insert(0, Remedy(end, {"baseline": upset.place}))
-        yield Check("baseline stability", "warn", message, serious=True, remedies=tuple(remedies))
-    if (distinct := len(np.unique(rows.values[rows.places < count]))) < _FEWEST_DISTINCT:
-        message = f"The baseline has only {distinct} different values, so rounding alone can give a signal."
-        yield Check("resolution", "warn", message, remedies=(Remedy("Record the results with more digits"),))
+        message = f"The baseline is not stable, so its limits are in doubt: {rows.in_words(upset)}."
+        yield Check("baseline stability", "warn", message, True, tuple(_ways_round(upset, rows, count)))
+
+
+def _ways_round(upset: Upset, rows: Routine, count: int) -> Iterator[Remedy]:
+    name = rows.name(upset.place)
+    if upset.kind != "wandering" and upset.place >= _FEWEST_FOR_TRIAL_LIMITS:
+        yield Remedy(f"End the baseline before {name}", {"baseline": upset.place})
+    if upset.is_of_one and rows.named_by:
+        others = {key_of(rows.named_by.name, "!="): [rows.labels[upset.place]]}
+        yield Remedy(f"Leave out {name}", {"where": others, "baseline": count - 1})
+    yield Remedy("Correct a wrong value. If another cause is known and has been removed, exclude those tests")
 
 
 def _suits(rows: Routine, options: ControlChartOptions) -> bool:
     baseline = rows.groups.first(_baseline_length(rows, options.baseline))
-    return bool(process_of(baseline, options.scatter, rows.data.fields[options.response], "They"))
+    return bool(process_of(baseline, options.scatter, rows.field, "They"))
+
+
+def baseline_of(result: Mapping[str, Any]) -> list[str]:
+    """From a chart's JSON: the subgroups that set its limits."""
+    return [point["subgroup"] for point in result["points"][: result["baseline"]]]
 
 
 def _key_numbers(result: Mapping[str, Any]) -> dict[str, str]:
     signalling = dict.fromkeys(signal["subgroup"] for signal in result["signals"])
+    baseline = baseline_of(result)
     return {
         "Points": str(len(result["points"])),
-        "Baseline": str(result["baseline"]),
+        "Baseline": f"{len(baseline)}, from {baseline[0]} to {baseline[-1]}",
         "Centre": significant(result["centre"], 6),
         "Lower limit": significant(result["lower_limit"], 6),
         "Upper limit": significant(result["upper_limit"], 6),
@@ -179,10 +189,10 @@ def _key_numbers(result: Mapping[str, Any]) -> dict[str, str]:
 
 class _ChartAnalysis(Analysis[ControlChartOptions, Routine, ControlChart]):
     def as_run(self, settings: Mapping[str, Any], result: Mapping[str, Any]) -> ControlChartOptions:
-        """A saved chart keeps its baseline, so that later results are judged by its limits and do not move them."""
+        """A saved chart keeps its baseline's length, so that later results are judged by its limits."""
         return super().as_run({**settings, "baseline": result["baseline"]}, result)
 
 
 ANALYSIS = _ChartAnalysis(
-    "control_chart", ControlChartOptions, select_routine, _run, _key_numbers, suits=_suits
+    "control_chart", ControlChartOptions, select_routine, _run, _key_numbers, Routine.used, suits=_suits
 )

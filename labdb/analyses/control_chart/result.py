@@ -1,6 +1,7 @@
 """A control chart as its reader gets it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -62,18 +63,20 @@ class ControlChart(RowsAnswer):
         decimals = max(2 - math.floor(math.log10(self.upper_limit - self.centre)), 0)
         return "" if math.isnan(value) else f"{value:.{decimals}f}"
 
-    def findings(self) -> pd.DataFrame:
+    def findings(self, signals: Sequence[Signal]) -> pd.DataFrame:
         """The point of each signal, with its `rule` and its `finding` in words."""
-        signals = pd.DataFrame(
-            [vars(each) for each in self.signals], columns=["subgroup", "rule"], dtype="str"
-        )
-        found = signals.merge(self.points, on="subgroup")
+        found = pd.DataFrame(map(vars, signals), dtype="str").merge(self.points, on="subgroup")
         is_high = (found["mean"] > self.centre).where(
             found["rule"] != SPREAD, found["spread"] > found["spread_centre"]
         )
         return found.assign(
             finding=[_finding(*each, self.run_length) for each in zip(found["rule"], is_high, strict=True)]
         )
+
+    def in_words(self, signals: Sequence[Signal]) -> str:
+        """`below the lower limit at batch B3 and B7 to B9`."""
+        by_finding = self.findings(signals).groupby("finding", sort=False)["subgroup"]
+        return "; ".join(f"{what} at {self.noun} {_stretches(self, names)}" for what, names in by_finding)
 
     def tables(self) -> list[Section]:
         usual = self.points[self.points["n"] == self.subgroup_size].iloc[0]
@@ -92,14 +95,16 @@ class ControlChart(RowsAnswer):
             Section(f"Limits for subgroups of {self.subgroup_size}" if self.is_of_means else "Limits", limits)
         ]
         if self.signals:
-            found = self.findings().tail(_MOST_LISTED)
+            each_point = self.findings(self.signals).groupby("subgroup", sort=False, as_index=False)
+            signalling = each_point.agg({"finding": "; ".join, "mean": "first", "spread": "first"})
+            found = signalling.tail(_MOST_LISTED)
             cells = {
                 self.noun[:1].upper() + self.noun[1:]: found["subgroup"],
                 "Signal": found["finding"],
                 level: found["mean"].map(self.shown),
                 spread: found["spread"].map(self.shown),
             }
-            title = "Signals" if len(found) == len(self.signals) else f"The last {len(found)} signals"
+            title = "Signals" if len(found) == len(signalling) else f"The last {len(found)} signals"
             sections.append(Section(title, pd.DataFrame(cells)))
         return sections
 
@@ -128,9 +133,7 @@ def verdict(chart: ControlChart) -> str:
     label, count = chart.data.fields[chart.response].label, len(chart.points)
     noun = "subgroup" if chart.is_of_means else "result"
     if chart.signals:
-        by_finding = chart.findings().groupby("finding", sort=False)["subgroup"]
-        told = "; ".join(f"{what} at {chart.noun} {_stretches(chart, names)}" for what, names in by_finding)
-        finding = f"The chart of {label} signals: {told}."
+        finding = f"The chart of {label} signals: {chart.in_words(chart.signals)}."
         if (last := chart.points["subgroup"].iloc[-1]) != chart.signals[-1].subgroup:
             finding += f" The latest, {chart.noun} {last}, gives no signal."
     else:

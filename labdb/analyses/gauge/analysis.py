@@ -1,24 +1,23 @@
 """Split the scatter of a gauge study into that of the gauge and that of the parts."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from labdb.analyses.common.analysis import Analysis
+from labdb.analyses.common.resolution import MORE_DIGITS, RESOLUTION
 from labdb.analyses.common.sources import Data
 from labdb.analyses.common.specification import read_tolerance
+from labdb.analyses.gauge.checks import checks_of
 from labdb.analyses.gauge.options import GaugeOptions
-from labdb.analyses.gauge.result import GaugeStudy, Term, rating, verdict
+from labdb.analyses.gauge.result import GaugeStudy, Term, decision_of, verdict
 from labdb.analyses.gauge.study import Design, Study, design_checks, design_of, model_of, select_study
-from labdb.core.checks import Check
 from labdb.core.errors import AnalysisError
 from labdb.core.filters import Where
-from labdb.core.remedies import Remedy
 from labdb.core.wording import significant
-from labdb.stats.assumptions import CLEAR_ALPHA, bartlett_p, outlier_check, p_equals, studentise
 from labdb.stats.quality.gauge import (
     GAUGE,
     INTERACTION,
@@ -34,7 +33,6 @@ from labdb.stats.quality.gauge import (
 from labdb.stats.records import VarianceComponent
 
 _SOURCES = (GAUGE, REPEATABILITY, REPRODUCIBILITY, OPERATOR, INTERACTION, PART, TOTAL)
-_FEWEST_PARTS = 5
 # The manuals' rounding of √2.
 _CATEGORIES_PER_RATIO = 1.41
 
@@ -87,7 +85,6 @@ def _run(study: Study, options: GaugeOptions) -> GaugeStudy:
         if tolerance
         else None
     )
-    judged = of_tolerance or of_study
     part_count = int(study.parts.max()) + 1 if design == "crossed" else len(study.cells.counts)
     result = GaugeStudy(
         response=options.response,
@@ -109,7 +106,7 @@ def _run(study: Study, options: GaugeOptions) -> GaugeStudy:
         percent_tolerance=of_tolerance[0] if of_tolerance else None,
         percent_tolerance_interval=(of_tolerance[1], of_tolerance[2]) if of_tolerance else None,
         ndc=_CATEGORIES_PER_RATIO * parts.sd / own.sd,
-        decision=rating(judged[0]),
+        decision=decision_of(*(of_tolerance or of_study)),
         interaction_pooled=model is not whole,
         variance_components=tuple(components.values()),
         terms=tuple(
@@ -117,14 +114,13 @@ def _run(study: Study, options: GaugeOptions) -> GaugeStudy:
             for name, line in whole.lines.items()
         ),
         data=study.data,
-        checks=(
-            *study.data.checks,
-            *design_checks(study, design, whole),
-            *_checks(study, options, part_count),
-        ),
+        checks=(),
         verdict="",
     )
-    return replace(result, verdict=verdict(result))
+    checks = (*study.data.checks, *design_checks(study, design, whole), *checks_of(study, result))
+    if any(check.name == RESOLUTION and check.serious for check in checks):
+        result = replace(result, decision="undecided")
+    return replace(result, checks=checks, verdict=verdict(result))
 
 
 def _component(name: str, variances: Mapping[str, float], ends: tuple[float, float]) -> VarianceComponent:
@@ -142,41 +138,10 @@ def _models(study: Study, design: Design) -> tuple[GaugeModel, GaugeModel]:
         raise AnalysisError(
             "Repeated measurements always gave the same value, so the gauge is read too coarsely to show its scatter.",
             code="no scatter",
-            remedies=[Remedy("Record the results with more digits")],
+            remedies=[MORE_DIGITS],
         )
     interaction = whole.test(INTERACTION)
     return whole, whole.pooled() if interaction and interaction[1] > POOLING_ALPHA else whole
-
-
-def _checks(study: Study, options: GaugeOptions, part_count: int) -> Iterator[Check]:
-    if part_count < _FEWEST_PARTS and options.tolerance is None:
-        message = (
-            f"Only {part_count} parts say little of the process's scatter, by which the gauge is judged."
-        )
-        ways = Remedy("Measure ten parts"), Remedy("Judge it by the tolerance", needs=("tolerance",))
-        yield Check("number of parts", "warn", message, serious=True, remedies=ways)
-    if not study.has_repeats:
-        return
-    cells, values = study.cells, study.values
-    residuals, df = values - cells.means(values)[cells.index], len(values) - len(cells.counts)
-    yield outlier_check(studentise(residuals, 1 / cells.counts[cells.index], df), df, study.data)
-    squares, own_df = (
-        np.bincount(study.operators, residuals**2),
-        np.bincount(cells.codes[:, 1], cells.counts - 1),
-    )
-    if options.operator and study.operator_count > 1 and squares.all():
-        variances = squares / own_df
-        if (p := bartlett_p(variances, own_df)) >= CLEAR_ALPHA:
-            yield Check(
-                "equal repeatability", "pass", f"The operators repeat about equally well ({p_equals(p)})."
-            )
-            return
-        worst = study.data.frame[options.operator].cat.categories[int(variances.argmax())]
-        message = (
-            f"The operators do not repeat equally well ({p_equals(p)}). The SD of {worst} is "
-            f"{significant(math.sqrt(variances.max() / variances.min()), 2)} times the smallest."
-        )
-        yield Check("equal repeatability", "warn", message)
 
 
 def _suits(study: Study, options: GaugeOptions) -> bool:

@@ -9,19 +9,27 @@ from labdb.analyses.common.rows_answer import RowsAnswer
 from labdb.analyses.gauge.study import Design
 from labdb.core.names import join_header
 from labdb.core.result import Section, notes_section
-from labdb.core.wording import counted, p_value, percent, significant, span, with_unit
+from labdb.core.wording import counted, listed, p_value, percent, significant, span, with_unit
 from labdb.stats.quality.gauge import INTERACTION, OPERATOR, POOLING_ALPHA
 from labdb.stats.records import VarianceComponent
 
 Rating = Literal["acceptable", "marginal", "unacceptable"]
+Decision = Rating | Literal["undecided"]
 
 _ACCEPTABLE_BELOW, _UNACCEPTABLE_ABOVE = 10, 30
+_CATEGORIES_WANTED = 5
 
 
 def rating(percentage: float) -> Rating:
     if percentage < _ACCEPTABLE_BELOW:
         return "acceptable"
     return "unacceptable" if percentage > _UNACCEPTABLE_ABOVE else "marginal"
+
+
+def decision_of(percentage: float, low: float, high: float) -> Decision:
+    """The estimate's rating, but neither extreme where the interval reaches the other."""
+    spans_all = (rating(low), rating(high)) == ("acceptable", "unacceptable")
+    return "undecided" if spans_all and rating(percentage) != "marginal" else rating(percentage)
 
 
 @dataclass(frozen=True)
@@ -59,7 +67,7 @@ class GaugeStudy(RowsAnswer):
     percent_tolerance_interval: tuple[float, float] | None
     ndc: float
     """The number of distinct categories, before it is rounded down."""
-    decision: Rating
+    decision: Decision
     interaction_pooled: bool
     variance_components: tuple[VarianceComponent, ...]
     terms: tuple[Term, ...]
@@ -112,15 +120,17 @@ def verdict(result: GaugeStudy) -> str:
     if result.percent_tolerance is not None and result.percent_tolerance_interval:
         share, (low, high) = result.percent_tolerance, result.percent_tolerance_interval
         whole = f"of the tolerance of {with_unit(result.tolerance, field.unit)}"
+    finding = f"The measurement of {field.label} is {result.decision}: it"
+    if result.decision == "undecided":
+        finding = f"Undecided: the measurement of {field.label}"
     sentences = [
-        f"The measurement of {field.label} is {result.decision}: it takes {share:.1f} % {whole} "
-        f"({percent(1 - result.alpha)} interval {span(low, high, 2)} %), where below {_ACCEPTABLE_BELOW} % is "
-        f"acceptable and above {_UNACCEPTABLE_ABOVE} % is not."
+        f"{finding} takes {share:.1f} % {whole} ({percent(1 - result.alpha)} interval {span(low, high, 2)} %), "
+        f"where below {_ACCEPTABLE_BELOW} % is acceptable and above {_UNACCEPTABLE_ABOVE} % is not."
     ]
-    if rating(high) != result.decision:
-        sentences.append(f"A study of this size cannot rule out that it is {rating(high)}.")
-    elif rating(low) != result.decision:
-        sentences.append(f"A study of this size cannot rule out that it is {rating(low)}.")
+    if result.decision == "undecided":
+        sentences.append(f"The estimate alone would make it {rating(share)}.")
+    if others := sorted({rating(low), rating(high)} - {rating(share)}):
+        sentences.append(f"A study of this size cannot rule out that it is {listed(others, 'or')}.")
     repeatability = f"Repeatability has an SD of {with_unit(result.repeatability_sd, field.unit, 3)}"
     if result.reproducibility_sd is None:
         sentences.append(f"{repeatability}. With one operator, reproducibility is unknown and left out.")
@@ -131,4 +141,9 @@ def verdict(result: GaugeStudy) -> str:
     else:
         sentences.append(f"{repeatability}, and nothing shows that the operators differ.")
     categories = counted(max(int(result.ndc), 1), "category", "categories")
-    return " ".join([*sentences, f"It tells {categories} of parts apart (ndc; 5 are wanted)."])
+    sentences.append(f"It tells {categories} of parts apart (ndc; {_CATEGORIES_WANTED} are wanted).")
+    if result.ndc < _CATEGORIES_WANTED and result.decision == "acceptable":
+        sentences.append(
+            "So it can check parts against the tolerance, but is too coarse to control their process."
+        )
+    return " ".join(sentences)

@@ -83,7 +83,9 @@ def design_of(study: Study, options: GaugeOptions) -> Design:
         raise AnalysisError(message, code="too many groups")
     if cells == count:
         message = "A gauge study takes several parts for each operator, and better ten. Here each has one."
-        raise AnalysisError(message, code="too few parts")
+        readings = {"response": options.response, "factors": list(filter(None, [options.operator]))}
+        way = Remedy("Give the SD of each operator's readings", readings, analysis="describe")
+        raise AnalysisError(message, code="too few parts", remedies=[way])
     design: Design = "one operator" if count == 1 else "nested"
     if study.shares_names and not options.nested:
         design = "crossed"

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from labdb.core.arrays import Floats
 from labdb.stats.quality.process import Process, Subgroups, Variance
 
 
@@ -47,19 +48,29 @@ def _with_interval(sd: float, parts: Sequence[Variance], alpha: float) -> Estima
 
 def _overall_parts(groups: Subgroups) -> list[Variance]:
     """The variance of all results, of which those in one subgroup do not count as independent."""
-    parts = [Variance(float(groups.means.var(ddof=1)), len(groups) - 1)]
+    parts = [Variance(float(groups.means.var(ddof=1)), _df_of_means(groups))]
     if groups.df_within:
         hidden = (1 - np.mean(1 / groups.sizes)) * groups.squares.sum() / groups.df_within
         parts.append(Variance(float(hidden), groups.df_within))
     return parts
 
 
-def _margin_of_mean(groups: Subgroups, alpha: float) -> float:
-    """Half the width of the grand mean's interval."""
+def _variances_of_means(groups: Subgroups) -> Floats:
     within = groups.squares.sum() / groups.df_within if groups.df_within else 0
     between = max(groups.means.var(ddof=1) - within * np.mean(1 / groups.sizes), 0)
-    shares = groups.sizes / groups.sizes.sum()
-    variance = between * (shares @ shares) + within / groups.sizes.sum()
+    return np.asarray(between + within / groups.sizes)
+
+
+def _df_of_means(groups: Subgroups) -> float:
+    """Satterthwaite's for the means' variance: one less than their number, or fewer if some are less sure."""
+    variances, count = _variances_of_means(groups), len(groups)
+    shares = variances / variances.sum()
+    return float((count - 1) ** 2 / (1 + count * (count - 2) * (shares @ shares)))
+
+
+def _margin_of_mean(groups: Subgroups, alpha: float) -> float:
+    """Half the width of the grand mean's interval."""
+    variance = (groups.sizes / groups.sizes.sum()) ** 2 @ _variances_of_means(groups)
     return float(special.stdtrit(len(groups) - 1, 1 - alpha / 2) * math.sqrt(variance))
 
 

@@ -24,6 +24,10 @@ class Upset:
     place: int = 0
     """The subgroup that stands out, or the first after a shift."""
 
+    @property
+    def is_of_one(self) -> bool:
+        return self.kind in ("outlier", "spread")
+
 
 def upset_of(groups: Subgroups, process: Process) -> Upset | None:
     """The clearest sign that the process was not stable, if there is one."""

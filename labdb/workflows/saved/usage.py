@@ -36,6 +36,8 @@ class Usage:
     """For each saved analysis on which it depends, a hash of that one's settings and values."""
     ungrouped: Sequence[Sequence[Any]] | None = None
     """The tests that it left out only for want of a block or a random term's level. labdb 0.1 did not keep them."""
+    rests_on: Mapping[str, str] = field(default_factory=dict)
+    """A hash of each of the dataset's `rests_on`."""
 
     @classmethod
     def of(cls, table: Table, recipe: Recipe) -> "Usage":
@@ -47,7 +49,8 @@ class Usage:
         builds_on = {name: _hash_of_saved(table, name) for name in recipe.options.builds_on}
         rows = list(zip(keys, filled, strict=True))
         ungrouped = keys_of(replace(table, frame=table.frame.loc[list(data.ungrouped)]))
-        return cls(noun_of(table), rows, data.pooled, disagreeing, builds_on, ungrouped)
+        rests_on = {change: _hash(value) for change, value in data.rests_on.items()}
+        return cls(noun_of(table), rows, data.pooled, disagreeing, builds_on, ungrouped, rests_on)
 
     def after_renamings(self, table: Table) -> "Usage":
         """With today's SQL names. A renamed column has its former ones among its spellings."""
@@ -124,7 +127,7 @@ def changes_since(before: Usage, table: Table, recipe: Recipe, warned_of_pooling
         gone = tuple(name_of(key) for key in old if key not in remaining)
         return Changes(before.noun, removed=gone, obstacle=error.text(lambda _: ""))
     new = now.by_key()
-    return Changes(
+    changes = Changes(
         before.noun,
         tuple(name_of(key) for key in new if key not in old),
         tuple(name_of(key) for key in old if key not in new),
@@ -134,11 +137,18 @@ def changes_since(before: Usage, table: Table, recipe: Recipe, warned_of_pooling
         or _pooling_change(before.pooled, now.pooled or (), warned_of_pooling, table)
         or _stated_change(before.disagreeing, now.disagreeing),
     )
+    # Other tests change these too, so they are a reason only where there is no other.
+    others = (change for change, then in before.rests_on.items() if now.rests_on.get(change) != then)
+    return changes or replace(changes, structure=next(others, None))
+
+
+def _hash(value: object) -> str:
+    return sha256(json.dumps(value).encode()).hexdigest()
 
 
 def _hash_of_saved(table: Table, name: str) -> str:
     record = saved_record(table.source, name)
-    return sha256(json.dumps([record.settings, record.used["rows"]]).encode()).hexdigest()
+    return _hash([record.settings, record.used["rows"]])
 
 
 def _foundation_change(before: Mapping[str, str], now: Mapping[str, str]) -> str | None:
@@ -156,8 +166,8 @@ def _ungrouped_change(before: Usage, now: Usage) -> str | None:
     ):
         return None
     return (
-        f"It cannot take in {counted(len(names), 'new test')} ({listed(names, most=4)}) until each has a value for "
-        "its blocks and random terms."
+        f"It cannot take in {counted(len(names), 'new test')} ({listed(names, most=4)}) until each has a value in "
+        "the columns that group or order it."
     )
 
 

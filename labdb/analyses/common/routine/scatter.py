@@ -1,6 +1,8 @@
 """Estimate a process's natural scatter, and say which model of it was chosen and why."""
 
-from labdb.analyses.common.routine_options import ScatterChoice
+from labdb.analyses.common.resolution import coarse_step, resolution_warning
+from labdb.analyses.common.routine.options import ScatterChoice
+from labdb.core.arrays import Floats
 from labdb.core.checks import Check
 from labdb.core.errors import AnalysisError
 from labdb.core.fields import Field
@@ -28,6 +30,13 @@ def process_of(groups: Subgroups, choice: ScatterChoice, response: Field, whose:
             remedies=[Remedy("Take the scatter from one to the next", {"scatter": "auto"})],
         )
     return process
+
+
+def resolution_checks(values: Floats, process: Process, unit: str | None) -> list[Check]:
+    """With steps of over twice the SD, most results are the same, and the SD is a matter of rounding."""
+    sd = process.within_sd or process.sd
+    step = coarse_step(values, sd)
+    return [resolution_warning(step, sd, unit, serious=step > 2 * process.sd)] if step else []
 
 
 def scatter_checks(process: Process, choice: ScatterChoice, unit: str | None) -> list[Check]:
