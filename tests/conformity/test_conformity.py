@@ -54,6 +54,14 @@ def test_the_budget_of_a_shear_strength():
     assert all(each.status == "pass" for each in result.checks)
 
 
+def test_a_mean_is_rounded_to_its_uncertainty_but_not_in_a_table_file():
+    result = labdb.conformity(pd.DataFrame({"load [N]": [6001, 6247]}), "load")
+    assert "6120 ± 250 N" in result.verdict
+    assert result.to_frames()["Means"][["Mean [N]", "U, k = 2 [N]"]].iloc[0].tolist() == pytest.approx(
+        [6124, 246]
+    )
+
+
 def test_more_specimens_do_not_lessen_a_common_error():
     few, many = (
         lines(labdb.conformity(pd.concat([JOINTS] * times), "shear strength", uncertainty=STATED).groups[0])

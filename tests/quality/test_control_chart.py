@@ -226,3 +226,8 @@ def test_the_figures(batches, subgroup, titles):
     drawings = ANALYSES["control_chart"].analysis.drawings(chart)
     assert list(drawings) == titles
     assert "Beyond a limit" in str(drawings[titles[0]])
+
+
+def test_a_table_file_has_every_signal_and_digit(batches):
+    chart = labdb.control_chart(batches([*STEADY, *[60.123456] * 60]), "load", "batch", baseline=20)
+    assert chart.to_frames()["Signals"]["Mean [N]"].tolist() == pytest.approx([60.123456] * 60, rel=1e-12)

@@ -10,7 +10,7 @@ from labdb.analyses.common.routine.record import Routine
 from labdb.analyses.common.specification import AgainstLimits
 from labdb.core.names import join_header
 from labdb.core.result import Section
-from labdb.core.wording import percent, significant, with_unit
+from labdb.core.wording import fixed, percent, significant, with_unit
 from labdb.stats.quality.process import Scatter
 
 Decision = Literal["capable", "not capable", "undecided", "not stable", "not normal"]
@@ -30,7 +30,7 @@ class Interval:
     high: float
 
     def __str__(self) -> str:
-        return f"{self.low:.2f} to {self.high:.2f}"
+        return f"{fixed(self.low, 2)} to {fixed(self.high, 2)}"
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -75,7 +75,7 @@ class Capability(AgainstLimits):
         indices = [
             {
                 "Index": INDICES[name],
-                "Value": f"{getattr(self, name):.2f}",
+                "Value": fixed(getattr(self, name), 2),
                 f"{percent(1 - self.alpha)} interval": str(interval),
                 join_header("SD", unit): significant(sds[name[0]][0]),
                 "Scatter": sds[name[0]][1],

@@ -12,7 +12,7 @@ from labdb.analyses.conformity.budget import JudgedMean
 from labdb.analyses.conformity.options import GuardBand
 from labdb.core.names import join_header
 from labdb.core.result import Section
-from labdb.core.wording import NO_VALUE, counted, listed, percent, significant
+from labdb.core.wording import NO_VALUE, coarse, counted, fixed, listed, percent, significant
 from labdb.stats.groups import group_name
 
 _MOST_NAMED = 3
@@ -72,7 +72,7 @@ class ConformityResult(AgainstLimits):
         for group in self.groups:
             known = {line.source for line in group.budget}
             cells += [
-                (line.source, line.given, significant(line.contribution, 3), f"{100 * line.share:.1f}")
+                (line.source, line.given, significant(line.contribution, 3), fixed(100 * line.share, 1))
                 for line in group.budget
             ]
             cells += [
@@ -100,7 +100,9 @@ def _degrees(effective: float) -> str:
 def _rounded(value: float, group: JudgedMean) -> str:
     """To the place of the expanded uncertainty's second digit, as the GUM asks."""
     places = 1 - math.floor(math.log10(group.expanded_uncertainty))
-    return f"{round(value, places):.{max(places, 0)}f}"
+    if places < 0 and value:
+        value = coarse(value, max(math.floor(math.log10(abs(value))) + 1 + places, 1))
+    return fixed(value, max(places, 0))
 
 
 def verdict(result: ConformityResult) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 from labdb.analyses.common.rows_answer import RowsAnswer
 from labdb.core.names import join_header
 from labdb.core.result import Section
-from labdb.core.wording import counted, listed
+from labdb.core.wording import counted, fixed, listed
 from labdb.stats.quality.chart import BEYOND, RUN, SPREAD
 from labdb.stats.quality.process import Scatter, Spread
 
@@ -61,7 +61,7 @@ class ControlChart(RowsAnswer):
     def shown(self, value: float) -> str:
         """With the decimals that tell a point from a limit, however large the values are."""
         decimals = max(2 - math.floor(math.log10(self.upper_limit - self.centre)), 0)
-        return "" if math.isnan(value) else f"{value:.{decimals}f}"
+        return "" if math.isnan(value) else fixed(value, decimals)
 
     def findings(self, signals: Sequence[Signal]) -> pd.DataFrame:
         """The point of each signal, with its `rule` and its `finding` in words."""
@@ -96,16 +96,16 @@ class ControlChart(RowsAnswer):
         ]
         if self.signals:
             each_point = self.findings(self.signals).groupby("subgroup", sort=False, as_index=False)
-            signalling = each_point.agg({"finding": "; ".join, "mean": "first", "spread": "first"})
-            found = signalling.tail(_MOST_LISTED)
+            found = each_point.agg({"finding": "; ".join, "mean": "first", "spread": "first"})
             cells = {
                 self.noun[:1].upper() + self.noun[1:]: found["subgroup"],
                 "Signal": found["finding"],
                 level: found["mean"].map(self.shown),
                 spread: found["spread"].map(self.shown),
             }
-            title = "Signals" if len(found) == len(signalling) else f"The last {len(found)} signals"
-            sections.append(Section(title, pd.DataFrame(cells)))
+            whole = Section("Signals", table := pd.DataFrame(cells))
+            last = Section(f"The last {_MOST_LISTED} signals", table.tail(_MOST_LISTED), whole=whole)
+            sections.append(last if len(table) > _MOST_LISTED else whole)
         return sections
 
 

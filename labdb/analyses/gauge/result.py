@@ -9,7 +9,7 @@ from labdb.analyses.common.rows_answer import RowsAnswer
 from labdb.analyses.gauge.study import Design
 from labdb.core.names import join_header
 from labdb.core.result import Section, notes_section
-from labdb.core.wording import counted, listed, p_value, percent, significant, span, with_unit
+from labdb.core.wording import counted, fixed, listed, p_value, percent, significant, span, with_unit
 from labdb.stats.quality.gauge import INTERACTION, OPERATOR, POOLING_ALPHA
 from labdb.stats.records import VarianceComponent
 
@@ -84,9 +84,9 @@ class GaugeStudy(RowsAnswer):
                 "Source": each.source,
                 join_header("SD", self.units[self.response]): significant(each.sd),
                 f"{percent(1 - self.alpha)} interval": span(each.low**0.5, each.high**0.5, 3),
-                "% of total SD": f"{100 * each.share**0.5:.1f}",
-                "% of variance": f"{100 * each.share:.1f}",
-                **({"% of tolerance": f"{600 * each.sd / self.tolerance:.1f}"} if self.tolerance else {}),
+                "% of total SD": fixed(100 * each.share**0.5, 1),
+                "% of variance": fixed(100 * each.share, 1),
+                **({"% of tolerance": fixed(600 * each.sd / self.tolerance, 1)} if self.tolerance else {}),
             }
             for each in self.main_components
         ]
