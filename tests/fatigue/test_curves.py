@@ -76,6 +76,34 @@ def test_the_linearity_check_offers_both_and_the_knee_frees_the_slope():
     assert "scatter is not known" in check(result, "fatigue limit").message
 
 
+def test_run_outs_that_flatten_the_line_without_bending_it_offer_the_knee():
+    lives = [27, 31, 46, 88, 141, 112, 203, 329, 127, 486, 878, 965, 961, 559, 1331, 1207, *[10_000] * 5]
+    loads = np.repeat([320, 280, 240, 210, 200, 190, 200, 190], [3, 3, 3, 4, 2, 1, 2, 3])
+    tests = pd.DataFrame({RANGE: loads, "kilocycles": lives, "runout": np.arange(21) > 15})
+    linearity = check(labdb.fatigue(tests), "linearity")
+    assert linearity.message.startswith("The run-outs last longer")
+    assert (linearity.serious, linearity.remedies[0].options) == (True, {"model": "knee"})
+
+
+@pytest.mark.parametrize(("scatter", "has_floor"), [(0.05, True), (0.17, False)])
+def test_a_bend_that_is_only_just_significant_does_not_rule_out_a_line(scatter, has_floor):
+    loads = np.repeat([400, 300, 240, 210], 3)
+    logs = 9.6 - 2.2 * np.log10(loads - 180) + scatter * np.tile([-1, 0, 1], 4)
+    result = labdb.fatigue(pd.DataFrame({RANGE: loads, "cycles": np.round(10**logs)}), model="stromeyer")
+    assert result.fatigue_limit == pytest.approx(180, rel=1e-3)
+    assert (result.limits[0].low > 0, check(result, "fatigue limit").serious) == (has_floor, not has_floor)
+
+
+@pytest.mark.parametrize("model", ["knee", "stromeyer"])
+def test_a_limit_depends_on_neither_the_unit_nor_the_order(model):
+    title = next(name for name in LIMIT if "MPa" in name)
+    one = labdb.fatigue(LIMIT, model=model).limits[0]
+    other = labdb.fatigue(LIMIT[::-1], load=title.replace("MPa", "Pa"), model=model).limits[0]
+    assert np.multiply(1e6, [one.load, one.low, one.high]) == pytest.approx(
+        [other.load, other.low, other.high], rel=1e-5
+    )
+
+
 @pytest.mark.parametrize("model", ["knee", "stromeyer"])
 def test_below_the_limit_a_life_is_unlimited_and_marked(model):
     result = labdb.fatigue(KNEE, model=model, at=[100, 250], at_cycles=1e9)
@@ -210,6 +238,20 @@ def test_walker_against_r_whatever_the_load_measures(measure, load):
     assert "at R = 0.3" in result.verdict
 
 
+@pytest.mark.parametrize("measure", ["stress range", "stress amplitude", "max stress"])
+def test_a_mean_stress_gives_the_load_ratio(measure):
+    means = RATIOS[RANGE] / (1 - RATIOS["load ratio"]) - RATIOS[RANGE] / 2
+    tests = measured(RATIOS, measure).drop(columns="load ratio").assign(**{"mean stress [GPa]": means / 1000})
+    (walker,) = (each for each in check(labdb.fatigue(tests), "load ratio").remedies if each.options)
+    result = labdb.fatigue(tests, **walker.options)
+    assert result.walker_exponent == pytest.approx(R["walker"][0])
+    assert not any(each.serious for each in result.checks)
+
+
+def test_a_curve_at_one_mean_stress_has_no_mixed_ratios():
+    assert check(labdb.fatigue(KNEE.assign(**{"mean stress [MPa]": 200})), "load ratio").status == "pass"
+
+
 def test_walkers_interval_is_fiellers():
     walker = labdb.fatigue(RATIOS[RATIOS["runout"] == "no"], mean_stress="walker").walker
     assert [walker.low, walker.high] == pytest.approx(R["fieller"])
@@ -218,7 +260,9 @@ def test_walkers_interval_is_fiellers():
 def test_an_untested_load_ratio_is_an_extrapolation():
     result = labdb.fatigue(RATIOS, mean_stress="walker", at_ratio=0.8, slope=3)
     assert all(each.extrapolated for each in (*result.lives, *result.characteristics))
-    assert check(result, "extrapolation").serious
+    assert check(result, "extrapolation").message.startswith("R = 0.8 lies beyond")
+    tested = labdb.fatigue(RATIOS, mean_stress="walker", at_ratio=0.1, at=1)
+    assert "ratio" not in check(tested, "extrapolation").message
 
 
 def test_ratios_that_walkers_exponent_does_not_unite():

@@ -67,9 +67,9 @@ def test_stromeyers_curve_on_the_laminate_panel(reference):
         result.scatter * math.log(10),
     ]
     assert found == pytest.approx([209.685, 31.5551, -5.32422, 0.490159], rel=2e-6)
-    # R's interval is by χ². That for small samples is a little wider.
+    # R's interval is by χ². labdb's is by F, which with 115 failures asks for 4 % more of the likelihood ratio.
     (limit,) = result.limits
-    assert 0.98 * 164.948 < limit.low < 164.948 < 232.156 < limit.high < 1.01 * 232.156
+    assert (limit.low, limit.high) == pytest.approx((164.948, 232.156), rel=0.01)
 
 
 def test_the_knee_is_that_of_pylifes_maxlikeinf(reference):

@@ -45,6 +45,9 @@ _OTHER_LOAD = re.compile(
 _ANY_WORD = re.compile("")
 _LIFE_WORD = re.compile("cycles|life|lives")
 _OTHER_LIFE = re.compile(r"\b(log|l[gn]\b|limit|per\b|run|predict|target|plan|calc|therm|shelf|pot\b)")
+_MEAN = re.compile(
+    r"mean(stress|load|force)|(stress|load|force)mean|(s|f|σ|sigma)(m|mean)|mittel(spannung|last|kraft)"
+)
 _MOST_RATIOS = 3
 _COUNTS = ("count", "quantity", "numberofspecimens")
 _ORDERS = ("order", "testorder", "runorder", "sequence")
@@ -152,7 +155,7 @@ def ratio_column(table: Table) -> str | None:
 
 
 def load_ratios(table: Table) -> "pd.Series[float]":
-    """R of each row, from its lowest and highest load or else as stated, and NaN where it is not known."""
+    """R of each row: from its lowest and highest load, as stated, or from its mean load. Otherwise NaN."""
     ratio, numeric = _RATIO.expression, [field for field in table.fields.values() if field.is_numeric]
     found = {name: field for name in ratio.columns for field in reversed(numeric) if known_as(field, name)}
     # Two loads have a ratio even if neither has a unit.
@@ -162,4 +165,19 @@ def load_ratios(table: Table) -> "pd.Series[float]":
         unit = KINDS["fatigue"].columns[name].field.unit if has_units else None
         if units.convertible(field.unit, unit):
             given[name] = table.numbers(replace(field, unit=unit))
-    return ratio.values(given)
+    ratios = ratio.values(given)
+    for mean in mean_columns(table):
+        for field in numeric:
+            measure = next((each for name, each in _MEASURES.items() if known_as(field, name)), "unstated")
+            if measure != "unstated" and units.convertible(field.unit, mean.unit):
+                means, loads = table.numbers(mean), table.numbers(replace(field, unit=mean.unit))
+                amplitudes = {"maximum": loads - means, "amplitude": loads, "range": loads / 2}[measure]
+                ratios = ratios.fillna((means - amplitudes) / (means + amplitudes).replace(0, np.nan))
+    return ratios
+
+
+def mean_columns(table: Table) -> list[Field]:
+    """The columns that hold the mean load or stress of a cycle."""
+    return [
+        each for each in table.fields.values() if each.is_numeric and _MEAN.fullmatch(match_key(each.label))
+    ]

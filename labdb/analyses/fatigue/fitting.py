@@ -11,10 +11,11 @@ from labdb.analyses.fatigue.options import FatigueOptions
 from labdb.analyses.fatigue.result import FatigueResult
 from labdb.analyses.fatigue.verdict import advice, verdict
 from labdb.core.checks import Check
+from labdb.core.wording import significant
 from labdb.stats.fatigue import bounds, characteristic, diagnostics, predictions
 from labdb.stats.fatigue.model import LifeModel
 from labdb.stats.fatigue.parallel import Parallelism
-from labdb.stats.fatigue.records import FactorTest, Life, Strength
+from labdb.stats.fatigue.records import FactorTest, Life, Strength, WalkerFit
 from labdb.stats.fatigue.sample import LifeSample
 from labdb.stats.fatigue.walker import WalkerModel
 
@@ -40,7 +41,7 @@ def analyse(sample: LifeSample, options: FatigueOptions) -> FatigueResult:
     if parallelism.misfit:
         limits = [replace(each, knee_cycles=None) for each in limits]
     compared = () if parallelism.misfit == "slopes" else sample.factors
-    asked = [*(lives if options.at or (walker and walker.extrapolated) else ()), *strengths]
+    asked = [*(lives if options.at else ()), *strengths]
     is_one_range = len(groups) == 1 and any(each.measure == "range" for each in classes)
     result = FatigueResult(
         curve=options.model,
@@ -83,7 +84,7 @@ def analyse(sample: LifeSample, options: FatigueOptions) -> FatigueResult:
             *_no_slope(sample),
             *diagnostics.checks(parallelism),
             *characteristic.checks(sample, classes),
-            *_extrapolation(sample, asked),
+            *_extrapolation(sample, asked, walker),
         ),
         verdict="",
         parallelism=parallelism,
@@ -108,14 +109,20 @@ def _tests(model: LifeModel, alpha: float) -> Iterator[FactorTest]:
             )
 
 
-def _extrapolation(sample: LifeSample, asked: list[Life | Strength]) -> Iterator[Check]:
-    if any(each.extrapolated for each in asked):
+def _extrapolation(
+    sample: LifeSample, asked: list[Life | Strength], walker: WalkerFit | None
+) -> Iterator[Check]:
+    if walker and walker.extrapolated:
+        message = (
+            f"R = {significant(walker.ratio, 3)} lies beyond the load ratios at which specimens failed. "
+            "Walker’s exponent need not hold there, and the intervals do not allow for that."
+        )
+        yield Check("extrapolation", "warn", message, serious=True)
+    elif any(each.extrapolated for each in asked):
         message = (
             "An evaluated point lies beyond the loads at which specimens failed, or beyond the longest test. "
             "The line need not hold there, and the intervals do not allow for that."
         )
-        if sample.shape.loads is not None:
-            message += " The same goes for a load ratio beyond those that were tested."
         if sample.life_unit != "cycles":
             message += f" Lives are in {sample.life_unit} here."
         yield Check("extrapolation", "warn", message, serious=True)

@@ -105,7 +105,7 @@ def sample_of(table: Table, parts: Parts, options: LifeOptions, keep_blank: bool
         table, marked = outcomes.without_marks(table, parts.cycles)
         outcomes.require_stopping_cycles(valid_rows(table, where)[0], parts.cycles, parts.runout, marked)
     numbers = [name for name in (parts.load, parts.cycles, parts.count, parts.order) if name]
-    ignored = _no_conditions(table, parts)
+    ignored = _no_conditions(table, parts, options)
     data = select_rows(
         table,
         where,
@@ -145,11 +145,13 @@ def sample_of(table: Table, parts: Parts, options: LifeOptions, keep_blank: bool
     )
 
 
-def _no_conditions(table: Table, parts: Parts) -> list[str]:
+def _no_conditions(table: Table, parts: Parts, options: LifeOptions) -> list[str]:
     """The columns that vary with the load or with the outcome, and so pool nothing."""
     lives = [] if parts.cycles else columns.life_columns(list(table.fields.values()))
     outcome = [table.require(parts.runout)] if parts.runout else []
-    return [*columns.cycle_columns(table), *(field.name for field in (*lives, *outcome))]
+    is_walker = isinstance(options, FatigueOptions) and options.mean_stress == "walker"
+    means = columns.mean_columns(table) if is_walker else []
+    return [*columns.cycle_columns(table), *(field.name for field in (*lives, *outcome, *means))]
 
 
 def _require_positive(table: Table, data: Dataset, parts: Parts) -> None:
@@ -167,7 +169,10 @@ def _require_ratios(table: Table, sample: LifeSample) -> None:
     """Walker's exponent needs each test's whole cycle."""
     ratios = sample.load_ratios
     if sample.load is None or ratios is None or not ratios.count():
-        message = "Walker’s exponent needs each test’s load and load ratio. Add a column 'load ratio' or 'min load'."
+        message = (
+            "Walker’s exponent needs each test’s load and load ratio. "
+            "Add a column 'load ratio', 'min load' or 'mean load'."
+        )
         raise InputError(message, code="no load ratio", remedies=[NO_CORRECTION])
     load = sample.data.fields[sample.load]
     if sample.load_measure == "unstated":

@@ -10,6 +10,7 @@ from labdb.core.wording import counted, listed, significant
 from labdb.stats.assumptions import CHECK_ALPHA, bartlett_p, outlier_warning, p_equals
 from labdb.stats.fatigue import bounds
 from labdb.stats.fatigue.distributions import DISTRIBUTIONS
+from labdb.stats.fatigue.knee import runouts_p
 from labdb.stats.fatigue.likelihood import LifeFit, can_fit, fit, independent
 from labdb.stats.fatigue.loading import load_checks
 from labdb.stats.fatigue.model import KNEE, STROMEYER, LifeModel
@@ -20,6 +21,8 @@ from labdb.stats.groups import group_label, group_name
 FEWEST_SPARE_FAILURES = 5
 # A likelihood about seven times as large.
 _CLEARLY_LIKELIER = 2.0
+# Linearity has two tests. The second is strict, so that it adds few false alarms.
+_RUNOUTS_ALPHA = 0.01
 
 
 def checks(parallelism: Parallelism) -> Iterator[Check]:
@@ -132,7 +135,16 @@ def _fixed_slope(model: LifeModel) -> Check:
 def _linearity(model: LifeModel) -> Check:
     name, loads = "linearity", np.log10(model.sample.loads[model.used])[:, None]
     test = model.test_with(((loads - loads.mean()) / np.ptp(loads)) ** 2)
-    is_curve = bool(model.sample.shape.asymptote)
+    is_curve, is_bent = bool(model.sample.shape.asymptote), test and test.p_small_sample < CHECK_ALPHA
+    if (
+        not (is_bent or model.limits)
+        and (p := runouts_p(model.sample, model.fit.distribution)) < _RUNOUTS_ALPHA
+    ):
+        message = (
+            f"The run-outs last longer than a straight line explains ({p_equals(p)}), as at a fatigue limit. "
+            "They make the line too flat, and its scatter too wide."
+        )
+        return Check(name, "warn", message, serious=True, remedies=(KNEE, STROMEYER))
     if test is None:
         message = "It takes more failures, at three or more loads, to see whether the line is straight."
         if is_curve:
@@ -141,7 +153,7 @@ def _linearity(model: LifeModel) -> Check:
             )
         return Check(name, "not_testable", message)
     evidence = p_equals(test.p_small_sample)
-    if test.p_small_sample >= CHECK_ALPHA:
+    if not is_bent:
         finding = (
             "A further bend does not improve Stromeyer’s curve"
             if is_curve

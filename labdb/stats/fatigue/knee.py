@@ -34,6 +34,8 @@ class Knee:
     endurance: Endurance | None = None
     obstacle: str = ""
     """Why it has none."""
+    p: float = 1.0
+    """Of the test that a straight line explains its run-outs."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +171,12 @@ def fit_knee(form: Form, distribution: Distribution, alpha: float, design: tuple
     return KneeModel(finite, line.fit, tuple(knees), alpha, design)
 
 
+def runouts_p(sample: LifeSample, distribution: Distribution) -> float:
+    """Of the test that a straight line explains each group's run-outs, by Bonferroni's rule."""
+    knees = [_knee(sample, levels, rows, distribution, CHECK_ALPHA) for levels, rows in sample.groups]
+    return min(min(knee.p for knee in knees) * len(knees), 1)
+
+
 def _has_finite_lives(sample: LifeSample) -> bool:
     loads = sample.loads[sample.failed_on_line]
     if not all(sample.failed_on_line[rows].any() for _, rows in sample.groups if sample.failed[rows].any()):
@@ -196,7 +204,7 @@ def _knee(sample: LifeSample, levels: Levels, rows: Mask, distribution: Distribu
     with_limit = replace(sloping, log_likelihood=sloping.log_likelihood + endurance.log_likelihood, further=1)
     p = ratio_test(fit(matrix, lives, distribution), with_limit).p_small_sample
     if p >= CHECK_ALPHA:
-        return Knee(levels, obstacle=f"a straight line explains the run-outs as well ({p_equals(p)})")
+        return Knee(levels, obstacle=f"a straight line explains the run-outs as well ({p_equals(p)})", p=p)
     if not endurance.bound(0.5, 1 - alpha / 2) or math.isinf(endurance.bound(0.5, alpha / 2)):
-        return Knee(levels, obstacle="the share of failures does not rise clearly with the load")
-    return Knee(levels, endurance)
+        return Knee(levels, obstacle="the share of failures does not rise clearly with the load", p=p)
+    return Knee(levels, endurance, p=p)

@@ -32,7 +32,9 @@ def _load_ratio(sample: LifeSample) -> Check:
     span = f"R = {low}" if low == high else f"R from {low} to {high}"
     if sample.shape.loads is not None:
         return Check(name, "pass", f"Walker’s exponent allows for the load ratios ({span}).")
-    if any(is_mixed(ratios[rows]) for _, rows in sample.groups):
+    if is_mixed(ratios) and _has_one_mean(sample, ratios):
+        return Check(name, "pass", f"The tests have about the same mean load ({span}).")
+    if any(is_mixed(ratios[rows]) and not _has_one_mean(sample, ratios[rows]) for _, rows in sample.groups):
         message = f"Load ratios are mixed ({span}), and life depends on the mean load too."
         remedy = Remedy("Test at one load ratio")
         walker = Remedy("Allow for them by Walker’s exponent", {"mean_stress": "walker"})
@@ -47,6 +49,16 @@ def _load_ratio(sample: LifeSample) -> Check:
         )
         return Check(name, "warn", message, serious=True)
     return Check(name, "pass", f"The tests have about the same load ratio ({span}).")
+
+
+def _has_one_mean(sample: LifeSample, ratios: "pd.Series[float]") -> bool:
+    """Whether these tests make a curve at one mean load, along which R must change."""
+    loads = sample.data.frame.loc[ratios.index, str(sample.load)]
+    of_measure = {"maximum": loads * (1 - ratios) / 2, "amplitude": loads, "range": loads / 2}
+    if (amplitudes := of_measure.get(str(sample.load_measure))) is None or ratios.hasnans:
+        return False
+    means = amplitudes * (1 + ratios) / (1 - ratios)
+    return bool(means.max() - means.min() < LARGEST_RATIO_SPREAD * amplitudes.min())
 
 
 def is_mixed(ratios: "pd.Series[float]") -> bool:

@@ -29,9 +29,6 @@ _NEARNESSES = np.array([0, 0.3, 0.6, 1, 1.5, 2, 2.5, 3, 4, 5, 6.5, 8, 10, 12])
 # Of the way from the estimate to an end of its interval. Bounds change fastest near the ends.
 _STEPS = np.sin(np.linspace(0, math.pi / 2, 8)[1:])
 _FEWEST_FAILURES = 5
-# A limit is given only where the lives bend clearly, which in small samples favours those that bend too much.
-# Bounds reach further by this over the spare failures. Simulation sets it: see `benchmarks/error_rates`.
-_WIDENING = 2.0
 _TEST_LOWER = Remedy("Test to failure at more loads, and at lower ones")
 
 
@@ -41,8 +38,10 @@ class _Profile:
 
     sample: LifeSample
     distribution: Distribution
+    alpha: float
+    """The level at which the lives must bend for a curve to be given."""
     _fits: dict[float, LifeFit] = field(default_factory=dict)
-    _spans: dict[float, list[float]] = field(default_factory=dict)
+    _spans: dict[tuple[float, int], list[float]] = field(default_factory=dict)
 
     def limit(self, nearness: float) -> float:
         return -float(self.sample.loads[self.sample.failed].min()) * math.expm1(-nearness)
@@ -71,53 +70,69 @@ class _Profile:
     def p(self, nearness: float) -> float:
         return ratio_test(replace(self.fit(nearness), further=0), self.fit(self.best)).p_small_sample
 
-    def distance(self, nearness: float) -> float:
-        """From the estimate, as a standard normal deviate."""
-        return -float(special.ndtri(max(self.p(nearness), 1e-300) / 2)) / self._widening
+    def deviate(self, nearness: float) -> float:
+        """How far it lies from the estimate, as a standard normal deviate."""
+        return -float(special.ndtri(max(self.p(nearness), 1e-300) / 2))
 
-    @property
-    def _widening(self) -> float:
-        return 1 + _WIDENING / self.fit(self.best).spare
+    def distance(self, nearness: float, tails: int) -> float:
+        """The deviate, less what it owes to a curve being given only where the lives bend clearly.
 
-    def span(self, distance: float) -> list[float]:
+        That favours series that bend too much. So below the estimate, the tail is taken among the series that
+        would get a curve. Where those are few, none of their intervals lies too low, so an interval with two
+        `tails` can spend both on this side.
+        """
+        deviate = self.deviate(nearness)
+        if nearness >= self.best:
+            return deviate
+        given = special.ndtr(self.deviate(0) - deviate + special.ndtri(self.alpha / 2))
+        return -float(special.ndtri(min(special.ndtr(-deviate) / min(tails * given, 1), 0.5)))
+
+    def span(self, distance: float, tails: int) -> list[float]:
         """Nearnesses from one end to the other of those that lie within this distance."""
-        distance = round(distance, 9)
-        if distance not in self._spans:
-            low, high = self._end(distance, _NEARNESSES), self._end(distance, _NEARNESSES[::-1])
+        key = (round(distance, 9), tails)
+        if key not in self._spans:
+            low, high = self._end(*key, _NEARNESSES), self._end(*key, _NEARNESSES[::-1])
             sides = [self.best + (end - self.best) * _STEPS for end in (low, high)]
-            self._spans[distance] = np.maximum([*sides[0][::-1], self.best, *sides[1]], 0).tolist()
-        return self._spans[distance]
+            self._spans[key] = np.maximum([*sides[0][::-1], self.best, *sides[1]], 0).tolist()
+        return self._spans[key]
 
-    def _end(self, distance: float, inwards: Floats) -> float:
+    def _end(self, distance: float, tails: int, inwards: Floats) -> float:
         from scipy.optimize import brentq
 
+        def excess(nearness: float) -> float:
+            return self.distance(nearness, tails) - distance
+
         outer = inwards[0]
-        if self.distance(outer) <= distance:
+        if excess(outer) <= 0:
             return float(outer)
         for inner in [*inwards[(inwards - self.best) * (outer - self.best) > 0], self.best]:
-            if self.distance(inner) <= distance:
+            if excess(inner) <= 0:
                 break
             outer = inner
-        return float(brentq(lambda at: self.distance(at) - distance, outer, inner, xtol=1e-6))
+        return float(brentq(excess, outer, inner, xtol=1e-6))
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Of the limit."""
+        span = self.span(-float(special.ndtri(self.alpha / 2)), tails=2)
+        return self.limit(span[0]), self.limit(span[-1])
 
     def lines(self, confidence: float) -> Iterator[tuple[float, LifeFit, float]]:
         """The limits that a one-sided bound must allow for, each with its line and the confidence left for that."""
         whole = float(special.ndtri(confidence))
-        for nearness in self.span(abs(whole)):
-            left = self._widening * math.sqrt(max(whole**2 - self.distance(nearness) ** 2, 0))
+        for nearness in self.span(abs(whole), tails=1):
+            left = math.sqrt(max(whole**2 - self.distance(nearness, tails=1) ** 2, 0))
             yield self.limit(nearness), self.fit(nearness), float(special.ndtr(math.copysign(left, whole)))
 
 
 @dataclass(frozen=True, eq=False)
 class StromeyerModel(LifeModel):
     profile: _Profile
-    alpha: float
 
     @cached_property
     def limits(self) -> list[FatigueLimit]:
-        span, load = self.profile.span(-float(special.ndtri(self.alpha / 2))), self.sample.shape.asymptote
-        low, high = self.profile.limit(span[0]), self.profile.limit(span[-1])
-        return [FatigueLimit({}, load, low, high, extrapolated=bool(load < self.sample.loads.min()))]
+        load = self.sample.shape.asymptote
+        return [FatigueLimit({}, load, *self.profile.interval, bool(load < self.sample.loads.min()))]
 
     def quantile(self, levels: Levels, loads: Floats, survival: float) -> Floats:
         logs, above = np.full(len(loads), np.inf), loads > self.sample.shape.asymptote
@@ -158,17 +173,14 @@ class StromeyerModel(LifeModel):
 
 def fit_stromeyer(sample: LifeSample, distribution: Distribution, alpha: float) -> StromeyerModel:
     """Fit the curve to one group. It refuses tests that a curve with no limit fits as well."""
-    LifeModel.of(
-        Shifts(sample), distribution
-    )  # What rules out a line rules out a curve, and has its own refusal.
-    if (
-        sample.lives.failures < _FEWEST_FAILURES
-        or len(np.unique(np.log10(sample.loads[sample.failed]).round(9))) < 3
-    ):
+    # What rules out a line rules out a curve, and has its own refusal.
+    LifeModel.of(Shifts(sample), distribution)
+    failed_loads = np.unique(np.log10(sample.loads[sample.failed]).round(9))
+    if sample.lives.failures < _FEWEST_FAILURES or len(failed_loads) < 3:
         raise _no_limit(f"Stromeyer’s curve takes {_FEWEST_FAILURES} failures, at three or more loads")
-    profile = _Profile(sample, distribution)
+    profile = _Profile(sample, distribution, alpha)
     if (p := profile.p(0)) >= alpha:
-        highest = sample.load_text(profile.limit(profile.span(-float(special.ndtri(alpha / 2)))[-1]))
+        highest = sample.load_text(profile.interval[1])
         raise _no_limit(
             f"a straight line fits as well as Stromeyer’s curve ({p_equals(p)}), "
             f"and the limit’s {percent(1 - alpha)} interval is 0 to {highest}"
@@ -179,7 +191,7 @@ def fit_stromeyer(sample: LifeSample, distribution: Distribution, alpha: float) 
     above = sample.loads > limit
     change = np.divide(limit, sample.loads - limit, out=np.zeros(len(above)), where=above)
     form = Shifts(sample.shaped(asymptote=limit, tests=above, further=change))
-    return StromeyerModel(form, LifeModel.of(form, distribution).fit, profile, alpha)
+    return StromeyerModel(form, LifeModel.of(form, distribution).fit, profile)
 
 
 def _rows(excess: Floats) -> Floats:
