@@ -18,7 +18,9 @@ from labdb.analyses.fatigue.options import FatigueOptions
 from labdb.core.arrays import Floats
 from labdb.core.errors import AnalysisError
 from labdb.stats.fatigue import characteristic, predictions
+from labdb.stats.fatigue.diagnostics import RUNOUTS_ALPHA
 from labdb.stats.fatigue.distributions import DISTRIBUTIONS
+from labdb.stats.fatigue.knee import runouts_p
 from labdb.stats.fatigue.model import LifeModel
 from labdb.stats.fatigue.sample import LifeSample
 from labdb.stats.fatigue.walker import WalkerModel
@@ -32,7 +34,6 @@ _KNEE_LOADS = {
     30: (300, 260, 220) * 4 + (200, 190, 180, 170, 160, 150) * 3,
 }
 _STROMEYER_LOADS = {12: (400, 300, 240, 210) * 3, 30: (400, 320, 270, 235, 210, 195) * 5}
-_STROMEYER_LIMIT = 180.0
 _WELD_LOADS = {12: (200, 160, 125, 100) * 3, 30: (200, 160, 125, 100, 80) * 6}
 
 Draw = Callable[[np.random.Generator, int, str], dict[str, bool]]
@@ -88,11 +89,9 @@ def _line(loads: Floats) -> Floats:
     return 6.1 - 7.5 * np.log10(loads / 180)
 
 
-@_until_given
-def _knee(rng: np.random.Generator, size: int, distribution: str) -> dict[str, bool]:
-    """The limit lies anywhere between the tested loads, and scatters by 2 to 8 %."""
-    loads = np.array(_KNEE_LOADS[size], float)
-    limit, scatter = rng.uniform(170, 190), rng.uniform(0.01, 0.035)
+def _with_knee(rng: np.random.Generator, size: int, distribution: str, scatter: float) -> dict[str, bool]:
+    """The limit lies anywhere between the tested loads. `scatter` is that of its log10."""
+    loads, limit = np.array(_KNEE_LOADS[size], float), rng.uniform(170, 190)
     endures = loads < limit * 10 ** rng.normal(0, scatter, size)
     logs = np.where(endures, np.inf, _line(loads) + _scatter(rng, size, distribution))
     model = _fit(_KNEE_LOADS[size], logs, 7, model="knee", distribution=distribution)
@@ -104,26 +103,41 @@ def _knee(rng: np.random.Generator, size: int, distribution: str) -> dict[str, b
     }
 
 
-def _curve(loads: Floats) -> Floats:
-    return 9.6 - 2.2 * np.log10(loads - _STROMEYER_LIMIT)
+@_until_given
+def _knee(rng: np.random.Generator, size: int, distribution: str) -> dict[str, bool]:
+    return _with_knee(rng, size, distribution, rng.uniform(0.01, 0.035))
+
+
+@_until_given
+def _wide_knee(rng: np.random.Generator, size: int, distribution: str) -> dict[str, bool]:
+    return _with_knee(rng, size, distribution, rng.uniform(0.04, 0.07))
+
+
+def _bending(
+    rng: np.random.Generator, size: int, distribution: str, limit: float, exponent: float
+) -> dict[str, bool]:
+    def curve(loads: Floats) -> Floats:
+        return 4.45 + exponent * np.log10((loads - limit) / (400 - limit))
+
+    loads = _STROMEYER_LOADS[size]
+    logs = curve(np.array(loads)) + _scatter(rng, size, distribution)
+    model = _fit(loads, logs, 7, model="stromeyer", distribution=distribution)
+    found, slope = model.limits[0], model.coefficient(1, 0.05)
+    return {
+        **_holds(model, min(loads), curve),
+        "limit": found.low <= limit <= found.high,
+        "exponent": slope.low <= exponent <= slope.high,
+    }
 
 
 @_until_given
 def _stromeyer(rng: np.random.Generator, size: int, distribution: str) -> dict[str, bool]:
-    loads = _STROMEYER_LOADS[size]
-    model = _fit(
-        loads,
-        _curve(np.array(loads)) + _scatter(rng, size, distribution),
-        7,
-        model="stromeyer",
-        distribution=distribution,
-    )
-    found, exponent = model.limits[0], model.coefficient(1, 0.05)
-    return {
-        **_holds(model, min(loads), _curve),
-        "limit": found.low <= _STROMEYER_LIMIT <= found.high,
-        "exponent": exponent.low <= -2.2 <= exponent.high,
-    }
+    return _bending(rng, size, distribution, 180, -2.2)
+
+
+@_until_given
+def _slight_stromeyer(rng: np.random.Generator, size: int, distribution: str) -> dict[str, bool]:
+    return _bending(rng, size, distribution, 120, -3.5)
 
 
 def _weld_life(loads: Floats) -> Floats:
@@ -182,6 +196,13 @@ def stromeyer_false_limit(rng: np.random.Generator) -> bool:
     return _finds_a_limit(rng, "stromeyer")
 
 
+def runouts_false_alarm(rng: np.random.Generator) -> bool:
+    """The linearity check doubts their run-outs."""
+    loads = _KNEE_LOADS[30]
+    model = _fit(loads, _line(np.array(loads)) + rng.normal(0, _SCATTER, len(loads)), 6.2)
+    return runouts_p(model.sample, model.fit.distribution) < RUNOUTS_ALPHA
+
+
 def _experiment(
     draw: Draw, size: int, distribution: str, outcome: str, words: str
 ) -> Callable[[np.random.Generator], bool]:
@@ -206,7 +227,9 @@ _OUTCOMES = {
 }
 _SERIES = {
     "A knee": (_knee, ("given", "limit", "design limit")),
+    "A knee whose limit scatters by 10 to 17 %": (_wide_knee, ("given", "limit", "design limit")),
     "Stromeyer's curve": (_stromeyer, ("given", "limit", "exponent")),
+    "A slight Stromeyer bend": (_slight_stromeyer, ("given", "limit", "exponent")),
     "A fixed slope": (_weld, ("characteristic", "prediction")),
     "Walker's line": (_walker, ("given", "exponent")),
 }

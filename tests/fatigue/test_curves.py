@@ -74,6 +74,8 @@ def test_the_linearity_check_offers_both_and_the_knee_frees_the_slope():
     assert (result.slope, result.fatigue_limit) == (pytest.approx(-7.63, abs=0.005), 180)
     assert result.limits[0].scatter is None
     assert "scatter is not known" in check(result, "fatigue limit").message
+    notes = result.tables()[1].body.set_index(AMPLITUDE)["Note"]
+    assert (notes["300"], notes["180"].endswith("of those that fail")) == ("", True)
 
 
 def test_run_outs_that_flatten_the_line_without_bending_it_offer_the_knee():
@@ -130,7 +132,7 @@ def test_run_outs_that_a_line_explains_place_no_limit(model):
     ("tests", "model", "cause"),
     [
         (KNEE[:12], "knee", "no specimen ran out"),
-        (pd.concat([KNEE[:3]] * 3 + [KNEE[12:13], KNEE[14:]]), "knee", "too few failures above"),
+        (pd.concat([KNEE[:3]] * 3 + [KNEE[12:13], KNEE[14:]]), "knee", "too few failures above 180 MPa"),
         (KNEE[9:], "stromeyer", "three or more loads"),
         (KNEE[:3], "knee", "one load level"),
         (KNEE[14:], "stromeyer", "Every specimen ran out"),
@@ -213,6 +215,11 @@ def test_a_fixed_slope_makes_a_curve_of_one_load():
     result = labdb.fatigue(pd.DataFrame({RANGE: 100, "cycles": [1e6, 2e6, 4e6]}), slope=3, at=200)
     assert (result.characteristics[0].median, result.lives[0].median) == pytest.approx((100, 2e6 / 8))
     assert (result.lives[0].extrapolated, check(result, "fixed slope").status) == (True, "not_testable")
+
+
+def test_beside_ranges_a_ratio_of_lives_says_that_it_is_at_equal_maxima():
+    verdict = labdb.fatigue(measured(RATIOS, "max stress"), slope=3, factors="load ratio").verdict
+    assert "depends on load ratio at equal max stress" in verdict
 
 
 def test_a_wrong_fixed_slope_opens_the_verdict():

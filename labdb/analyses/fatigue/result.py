@@ -140,7 +140,7 @@ class FatigueResult(RowsAnswer):
                 "Median life": _life(each.median),
                 "10 % survive": _life(each.survival_10),
                 f"Median’s {self.interval_title}": _life_span(each.median_low, each.median_high),
-                "Note": "extrapolated" if each.extrapolated else "",
+                "Note": self._note(each),
             }
             for each in self.lives
         ]
@@ -163,6 +163,15 @@ class FatigueResult(RowsAnswer):
                 f"Loads for a life ({_MISFIT})" if self.misfit else "Loads for a life",
                 self.by_group(self.strengths, strengths),
             )
+
+    def _note(self, life: Life) -> str:
+        notes = ["extrapolated"] if life.extrapolated else []
+        limit = self.model.limit(life.levels) if self.curve == "knee" else None
+        if limit and None in (life.survival_90, life.survival_10):
+            notes.append("the limit’s scatter is not known")
+        if limit and life.load and life.load <= limit.high and math.isfinite(life.median or math.inf):
+            notes.append("of those that fail")
+        return "; ".join(notes)
 
     def _limit_section(self) -> Section:
         rows = []

@@ -172,6 +172,8 @@ def _leaders(result: FatigueResult, unbeaten: Sequence[int]) -> str:
 def _factor(result: FatigueResult, test: FactorTest) -> str:
     """A factor's effect, with its widest ratio, and the ratio of the same two levels that is least like it."""
     finding = f"Life depends on {test.factor}" if test.significant else f"No effect of {test.factor} is shown"
+    if result.characteristics and result.load_measure == "maximum":
+        finding += f" at equal {result.sample.load_name}"
     if result.limits:
         finding += " above the knee"
     finding += f" ({p_equals(test.p_small_sample)})"

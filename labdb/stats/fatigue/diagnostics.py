@@ -22,7 +22,7 @@ FEWEST_SPARE_FAILURES = 5
 # A likelihood about seven times as large.
 _CLEARLY_LIKELIER = 2.0
 # Linearity has two tests. The second is strict, so that it adds few false alarms.
-_RUNOUTS_ALPHA = 0.01
+RUNOUTS_ALPHA = 0.01
 
 
 def checks(parallelism: Parallelism) -> Iterator[Check]:
@@ -138,7 +138,7 @@ def _linearity(model: LifeModel) -> Check:
     is_curve, is_bent = bool(model.sample.shape.asymptote), test and test.p_small_sample < CHECK_ALPHA
     if (
         not (is_bent or model.limits)
-        and (p := runouts_p(model.sample, model.fit.distribution)) < _RUNOUTS_ALPHA
+        and (p := runouts_p(model.sample, model.fit.distribution)) < RUNOUTS_ALPHA
     ):
         message = (
             f"The run-outs last longer than a straight line explains ({p_equals(p)}), as at a fatigue limit. "

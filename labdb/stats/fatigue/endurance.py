@@ -14,8 +14,9 @@ _LOG_STEEPNESS = (-6.0, 26.0)
 _DECADES_SEARCHED = 1.0
 # So many scatters from a load, a limit's chance of lying beyond it is lost in rounding.
 _SCATTERS_APART = 20
-# With a few specimens near the limit, χ² is too sure. Simulation sets this factor: see `benchmarks/error_rates`.
-_WIDENING = 1.25
+# With a few specimens near the limit, χ² is too sure. Simulation sets these factors on its deviate.
+# A load in the tail needs more, since a limit is given mostly where the tests understate its scatter.
+_MEDIAN_WIDENING, _TAIL_WIDENING = 1.25, 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +88,8 @@ class Endurance:
         from scipy.optimize import brentq, minimize_scalar
 
         probit = -float(special.ndtri(survival))
-        least = self.log_likelihood - (_WIDENING * special.ndtri(confidence)) ** 2 / 2 - 1e-6
+        widening = _MEDIAN_WIDENING if survival == 0.5 else _TAIL_WIDENING
+        least = self.log_likelihood - (widening * special.ndtri(confidence)) ** 2 / 2 - 1e-6
 
         def room(log_load: float) -> float:
             def loss(log_steepness: float) -> float:

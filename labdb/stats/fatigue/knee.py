@@ -163,8 +163,8 @@ def fit_knee(form: Form, distribution: Distribution, alpha: float, design: tuple
     line = LifeModel.if_possible(finite, distribution) if _has_finite_lives(finite.sample) else None
     if line is None:
         raise AnalysisError(
-            "There are too few failures above the highest load with a run-out to fit the sloping part of the curve. "
-            "Test at two or more higher loads.",
+            f"There are too few failures above {sample.load_text(sample.loads[~on_line].max())}, the highest load "
+            "with a run-out, to fit the sloping part of the curve. Test at two or more higher loads.",
             code="no finite lives",
             remedies=[STROMEYER, STRAIGHT_LINE],
         )
@@ -206,5 +206,9 @@ def _knee(sample: LifeSample, levels: Levels, rows: Mask, distribution: Distribu
     if p >= CHECK_ALPHA:
         return Knee(levels, obstacle=f"a straight line explains the run-outs as well ({p_equals(p)})", p=p)
     if not endurance.bound(0.5, 1 - alpha / 2) or math.isinf(endurance.bound(0.5, alpha / 2)):
-        return Knee(levels, obstacle="the share of failures does not rise clearly with the load", p=p)
+        highest = sample.load_text(loads[~finite].max())
+        obstacle = (
+            f"the share of failures does not rise clearly with the load, as a specimen ran out at {highest}"
+        )
+        return Knee(levels, obstacle=obstacle, p=p)
     return Knee(levels, endurance, p=p)
