@@ -31,7 +31,7 @@ def show() -> None:
 
 def _pick_settings(data: Data) -> dict[str, Any] | None:
     with st.sidebar:
-        response = controls.pick_response(data)
+        response = controls.pick_response(data, controls.usual_strength(data))
     if not response:
         controls.ask_for_columns(data, [])
         return None
@@ -49,8 +49,10 @@ def _pick_settings(data: Data) -> dict[str, Any] | None:
         factors = controls.pick_factors(data, [response, time], opening, ["shared_control"])
         asked = controls.pick(data, AgeingOptions, "limit", "at")
     asked |= controls.pick_random(data, [response], [*factors, time], has_ddf=False)
-    with controls.group("More", "shared_control", "average_repeats"):
-        asked |= controls.pick(data, AgeingOptions, "shared_control", "alpha", "average_repeats")
+    with controls.group("More", "blank_control", "shared_control", "average_repeats"):
+        asked |= controls.pick(
+            data, AgeingOptions, "blank_control", "shared_control", "alpha", "average_repeats"
+        )
     columns = {
         "response": data.called(response),
         "time": data.called(time),

@@ -24,7 +24,6 @@ from .parts.analysis.page import show_analysis, show_checks
 from .parts.messages import escape
 
 _SAMPLE = "simulated_ozone"
-_STRENGTHS = ("shear_strength_mpa", "tensile_strength_mpa", "peel_strength_n_mm")
 _KEY = "uncertainty"
 
 
@@ -48,9 +47,8 @@ def _suited(database: Database) -> str:
 def _pick_settings(data: Data) -> dict[str, Any] | None:
     columns = data.columns
     # A requirement is more often of a strength than of a load.
-    strengths = (name for name in _STRENGTHS if name in columns.numbers and data.table.frame[name].count())
     with st.sidebar:
-        usual = next(strengths, None) or next(iter(columns.responses), None)
+        usual = controls.usual_strength(data) or next(iter(columns.responses), None)
         response = address.one_of(
             "Response", "response", columns.numbers, usual, format=data.header, clears=["lower", "upper"]
         )

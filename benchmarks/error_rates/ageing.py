@@ -30,6 +30,10 @@ def _straight(hours: Floats) -> Floats:
     return 1 - 0.14 * hours / 2000
 
 
+def _delayed(hours: Floats) -> Floats:
+    return 0.6 + 0.4 * np.exp(-((hours / 1250) ** 10))
+
+
 def _curing(hours: Floats) -> Floats:
     return (1.15 - 0.15 * np.exp(-hours / 60)) * (0.5 + 0.5 * np.exp(-hours / 900))
 
@@ -119,6 +123,11 @@ def time_extrapolated(rng: np.random.Generator) -> bool:
 def time_after_post_cure(rng: np.random.Generator) -> bool:
     """It covers with 4 specimens where post-cure first lifts the results by 4 %."""
     return _holds_time(_means(rng, _curing(_HOURS), 4), _curing)
+
+
+def time_after_a_delay(rng: np.random.Generator) -> bool:
+    """It covers with 5 specimens where a delayed fall comes and ends between two tests."""
+    return _holds_time(_means(rng, _delayed(_HOURS), 5), _delayed)
 
 
 def time_of_panels(rng: np.random.Generator) -> bool:

@@ -166,7 +166,8 @@ def flag_for(slot: Slot) -> Parameter:
     if is_repeatable:
         given = list[float] if slot.type == Numbers else list[str]
     if slot.type in (float, Numbers):
-        flag = number_option(help, option.metavar, names, is_count=option.is_count)
+        is_share = not option.unit and (option.limits.low, option.limits.high) == (0, 1)
+        flag = number_option(help, option.metavar, names, is_count=option.is_count, is_share=is_share)
     elif slot.type is int:
         flag = whole_option(help, option.metavar, names)
     else:

@@ -11,10 +11,15 @@ from labdb.core.typed_numbers import parse_number, parse_whole
 
 
 def number_option(
-    help: str, metavar: str | None = None, *names: str, is_count: bool = False, **more: Any
+    help: str,
+    metavar: str | None = None,
+    *names: str,
+    is_count: bool = False,
+    is_share: bool = False,
+    **more: Any,
 ) -> Any:
-    """A flag that takes a number as a person types it, such as `4,2`."""
-    parser = partial(_parse_flag, partial(parse_number, is_count=is_count))
+    """A flag that takes a number as a person types it, such as `4,2`. A share may be in per cent."""
+    parser = partial(_parse_flag, _parse_share if is_share else partial(parse_number, is_count=is_count))
     return typer.Option(*names, help=help, metavar=metavar or "<float>", parser=parser, **more)
 
 
@@ -23,6 +28,10 @@ def whole_option(help: str, metavar: str | None = None, *names: str) -> Any:
     return typer.Option(
         *names, help=help, metavar=metavar or "<int>", parser=partial(_parse_flag, parse_whole)
     )
+
+
+def _parse_share(text: str) -> float:
+    return round(parse_number(text[:-1]) / 100, 15) if text.endswith("%") else parse_number(text)
 
 
 def _parse_flag(parse: Callable[[str], float], value: str | float) -> float:

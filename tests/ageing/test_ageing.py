@@ -121,7 +121,7 @@ def test_an_extrapolation_is_marked_everywhere():
 def test_a_fall_before_the_first_test_is_not_given_a_time():
     group = only_group(coupons(lambda time: 0.5 if time else 1))
     assert (group.time_to_limit, group.reached, group.time_low) == (None, True, 0)
-    assert group.time_high < 100
+    assert 90 < group.time_high < 100
 
 
 def test_after_post_cure_the_retention_is_still_of_the_control():
@@ -131,13 +131,72 @@ def test_after_post_cure_the_retention_is_still_of_the_control():
     result = labdb.ageing(coupons(curing), "load")
     (group,) = result.groups
     assert group.time_to_limit == pytest.approx(100 + 400 * math.log(0.65 / 0.3), rel=5e-3)
-    assert checks(result).keys() == {"rise"}
+    assert {name: each.status for name, each in checks(result).items()} == {
+        "rise": "warn",
+        "lack of fit": "not_testable",
+    }
 
 
 def test_the_curve_does_not_follow_a_recovery():
     result = labdb.ageing(coupons(lambda time: 0.7 + 0.3 * (time / 500 - 1) ** 2), "load", at=HOURS[1:])
     assert checks(result)["lack of fit"].serious
     assert (np.diff([each.ratio for each in result.groups[0].predictions]) <= 0).all()
+
+
+def test_a_mean_below_the_limit_outranks_a_curve_that_stays_above():
+    result = labdb.ageing(coupons(dict(zip(HOURS, (1, 0.85, 0.71, 0.87, 0.94), strict=True)).get), "load")
+    assert (result.groups[0].reached, result.groups[0].time_high) == (True, 250)
+    assert "It is below 80 % by 250 h (71.0 %), and then recovers." in result.verdict
+
+
+def test_a_fall_between_two_tests_is_only_bracketed():
+    group = only_group(coupons(lambda time: 1 if time < 1000 else 0.62), at=[750])
+    assert (group.reached, group.time_to_limit) == (True, None)
+    assert (group.time_low, group.time_high) == pytest.approx((500, 1000), rel=0.1)
+    assert group.predictions[0].low < 0.62 < 0.95 < group.predictions[0].high
+
+
+def test_three_means_that_still_fall_give_no_plateau():
+    data = coupons({0: 1, 168: 0.985, 500: 0.91, 1000: 0.845}.get, (0, 168, 500, 1000), scatter=15)
+    result = labdb.ageing(data, "load")
+    assert (result.groups[0].curve.plateau, result.groups[0].extrapolated) == (0, True)
+    assert result.tables()[1].body.iloc[0, -1].startswith("at most")
+    assert checks(result)["lack of fit"].status == "not_testable"
+
+
+def test_aged_specimens_with_no_result_open_the_verdict_unless_they_are_planned():
+    data = coupons(levelling)
+    data.loc[13:, LOAD] = np.nan
+    assert labdb.ageing(data, "load").verdict.startswith(
+        "Some aged specimens have no load: 2 of 3 at 1000 h."
+    )
+    waiting = data.assign(status=["valid"] * 13 + ["planned"] * 2)
+    assert "lost specimens" not in checks(labdb.ageing(waiting, "load"))
+
+
+@pytest.mark.parametrize(
+    ("change", "options"),
+    [
+        (lambda times: times.where(times > 0), {}),
+        (lambda times: times + np.tile([-3, 0, 3], 5) * (times > 0), {}),
+        (lambda times: times, {"limit": 80}),
+    ],
+    ids=["controls with no time", "logged times", "per cent"],
+)
+def test_a_refusal_that_its_first_remedy_mends(change, options):
+    data = coupons(levelling).assign(**{TIME: lambda rows: change(rows[TIME])})
+    remedy = refusal(data, **options).remedies[0]
+    result = labdb.ageing(data, "load", **remedy.options)
+    assert (result.groups[0].time_to_limit, checks(result)) == (
+        pytest.approx(300 * math.log(2), rel=2e-3),
+        {},
+    )
+
+
+def test_many_groups_are_drawn_by_the_levels_of_a_factor():
+    parts = (coupons(levelling, (0, 500), adhesive=one, primer=other) for one in "ABC" for other in "xyz")
+    figures = ANALYSES["ageing"].analysis.figures(labdb.ageing(pd.concat(parts), "load"))
+    assert list(figures)[:3] == ["Retention, A", "Retention, B", "Retention, C"]
 
 
 def test_joints_that_fell_apart_keep_nothing():
@@ -154,6 +213,7 @@ def test_one_ageing_time_gives_a_retention_and_no_life():
         None,
         None,
     )
+    assert (group.reached, group.time_low, group.time_high) == (True, 0, 1000)
 
 
 def media(column, of_control):
@@ -179,7 +239,9 @@ def test_media_share_a_control_and_their_comparison_allows_for_it(column, of_con
 def test_one_treatment_is_not_taken_as_the_control_of_another():
     error = refusal(media("primer", "none"), factors=["primer"])
     assert error.code == "no control"
-    assert len(labdb.ageing(media("primer", "none"), "load", **error.remedies[0].options).groups) == 2
+    assert len(labdb.ageing(media("primer", "none"), "load", **error.remedies[-1].options).groups) == 2
+    remedies = refusal(media("surface treatment", "none")).remedies
+    assert not any("shared_control" in each.options for each in remedies)
 
 
 def test_an_empty_cell_that_aged_specimens_have_too_is_a_treatment():
@@ -220,6 +282,9 @@ def test_published_means_give_what_their_specimens_give():
     means = pd.DataFrame({"n": 3, "mean load [N]": loads.mean(), "SD load [N]": loads.std()}).reset_index()
     published, measured = only_group(means), only_group(coupons(levelling))
     assert (published.last.low, published.time_high) == pytest.approx((measured.last.low, measured.time_high))
+    assert not checks(labdb.ageing(means.assign(n=[5, 5, 5, 4, 4]), "load"))
+    untitled = means.rename(columns={"mean load [N]": LOAD})
+    assert "'mean load [N]'" in refusal(untitled).remedies[-1].label
 
 
 @pytest.mark.parametrize(
@@ -255,7 +320,7 @@ def test_a_quadratic_that_recovers_and_a_treatment_lead_here():
 def test_it_is_saved_goes_out_of_date_and_has_a_page(lab, cli, open_page):
     lab.import_file(AGED, "aged")
     flags = ["--response", "shear strength", "--time", "ageing time", "--factor", "surface treatment"]
-    groups = cli("ageing", "aged", *flags, "--limit", 0.8, "--save", "Life", "--json").json["groups"]
+    groups = cli("ageing", "aged", *flags, "--limit", "80%", "--save", "Life", "--json").json["groups"]
     assert groups[0]["retention"][-1]["ratio"] == pytest.approx(R["retention degreased"][0], rel=1e-6)
     assert not lab.analysis("aged", "Life").out_of_date
     lab.edit("aged", where={"specimen": "OZ-006"}, values={"ageing time": 500}, reason="Mislabelled")

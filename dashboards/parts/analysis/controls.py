@@ -137,11 +137,19 @@ def _pick_value(slot: Slot, opening: Any = "") -> Any:
     return text if slot.type is str else [part.strip() for part in text.split(";")]
 
 
-def pick_response(data: Data) -> str | None:
+def usual_strength(data: Data) -> str | None:
+    """A load over the specimen's size, if the data have one."""
+    names = ("shear_strength_mpa", "tensile_strength_mpa", "peel_strength_n_mm")
+    return next(
+        (name for name in names if name in data.columns.numbers and data.table.frame[name].count()), None
+    )
+
+
+def pick_response(data: Data, usual: str | None = None) -> str | None:
     columns = data.columns
     if columns.responses:
         return address.one_of(
-            "Response", "response", columns.numbers, columns.responses[0], format=data.header
+            "Response", "response", columns.numbers, usual or columns.responses[0], format=data.header
         )
     return address.optional(
         "Response", "response", columns.numbers, format=data.header, placeholder="Choose one"

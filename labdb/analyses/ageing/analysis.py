@@ -8,7 +8,8 @@ import numpy as np
 
 from labdb.analyses.ageing.cells import courses_of
 from labdb.analyses.ageing.checks import checks_of
-from labdb.analyses.ageing.groups import aged_group, comparisons
+from labdb.analyses.ageing.comparisons import comparisons
+from labdb.analyses.ageing.groups import aged_group
 from labdb.analyses.ageing.options import AgeingOptions
 from labdb.analyses.ageing.result import AgeingResult, points
 from labdb.analyses.ageing.rows import AgedRows, select
@@ -29,6 +30,7 @@ def ageing(
     *,
     limit: float = 0.8,
     at: Sequence[float] = (),
+    blank_control: bool = False,
     shared_control: Sequence[str] = (),
     random: Sequence[str] = (),
     alpha: float = 0.05,
@@ -47,6 +49,7 @@ def ageing(
             With an empty list, all are one group.
         limit: The retention whose time is wanted, as a share of the unaged mean.
         at: Times at which to give the curve's retention, in the unit of `time`.
+        blank_control: Take the results that have no ageing time as unaged controls.
         shared_control: Further factors that only say how specimens were aged, as the ageing medium does.
             Their levels share the unaged specimens, unless each has its own.
         random: What several specimens share, such as "panel".

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from labdb.analyses.ageing.columns import is_preparation
 from labdb.analyses.ageing.rows import AgedRows
 from labdb.analyses.common.panel_means import panel_means
 from labdb.core.arrays import Floats
-from labdb.core.errors import AnalysisError
+from labdb.core.errors import AnalysisError, quoted
 from labdb.core.remedies import Remedy
 from labdb.core.wording import counted, listed
 from labdb.stats.ageing.means import CellMeans
@@ -105,6 +106,9 @@ def _refuse_unfit(rows: AgedRows, group: Course, means: CellMeans) -> None:
     elif np.isnan(variances).all():
         cause, code = f"No time has more than one {what}, so the scatter is unknown.", "too few results"
         advice = [Remedy(f"Test more than one {what} at each time")]
+        if not (rows.data.random or rows.data.spread):
+            title = quoted(f"mean {rows.data.fields[rows.response].header}")
+            advice.append(Remedy(f"If these are means with n and SD, give their column the title {title}"))
     elif np.nanmax(variances) <= (_ROUNDING * control) ** 2:
         cause, code = "The results do not scatter at all, so nothing says how sure they are.", "no scatter"
         advice = [Remedy("Record the results with more digits")]
@@ -129,24 +133,25 @@ def _refuse_many(rows: AgedRows, cells: Grouping) -> None:
 
 def _no_control(rows: AgedRows, lacking: Sequence[Levels]) -> AnalysisError:
     frame, label = rows.data.frame, rows.data.fields[rows.time].label
-    cause = f"There is no unaged control: no result has the {label} 0."
+    is_control = frame[rows.time] == 0
+    whose = "none of this group’s results" if is_control.any() else "no result"
+    cause = f"There is no unaged control: {whose} has the {label} 0."
     remedies = list(rows.filtered_controls)
     if rows.untimed:
         cause += f" {counted(rows.untimed, 'result has', 'results have')} no {label}."
-        remedies.append(Remedy(f"If those are the controls, give them the {label} 0"))
-    is_control = frame[rows.time] == 0
+        remedies.append(Remedy("Take those as the controls", {"blank_control": True}))
     if not is_control.any():
         return AnalysisError(
             cause, code="no control", remedies=remedies or [Remedy("Test unaged specimens too")]
         )
+    remedies += _without(rows, lacking)
     for name in rows.factors:
         # Where the controls have one level, the others may be no more than ways of ageing.
-        if name not in rows.exposures and frame.loc[is_control, name].nunique() == 1 < frame[name].nunique():
+        may_be_way = name not in rows.exposures and not is_preparation(rows.data.fields[name])
+        if may_be_way and frame.loc[is_control, name].nunique() == 1 < frame[name].nunique():
             label = f"Each {rows.data.fields[name].label} is a way of ageing the same specimens"
             remedies.append(Remedy(label, {"shared_control": [name]}))
-    return AnalysisError(
-        about(lacking[0], cause), code="no control", remedies=[*remedies, *_without(rows, lacking)]
-    )
+    return AnalysisError(about(lacking[0], cause), code="no control", remedies=remedies)
 
 
 def _without(rows: AgedRows, unfit: Sequence[Levels]) -> list[Remedy]:

@@ -75,6 +75,8 @@ def _curves(result: AgeingResult) -> Iterator[Check]:
             "Look for a recovery, a second stage, or a panel or batch that each time has to itself"
         )
         yield Check(_FIT, "warn", message, serious=True, remedies=(advice,))
+    elif fitted and all(decay.is_saturated for _, decay in fitted):
+        yield Check(_FIT, "not_testable", "There are too few ageing times to test the curve’s form.")
     elif fitted:
         yield Check(_FIT, "pass", "A decay that never recovers fits the means.")
 

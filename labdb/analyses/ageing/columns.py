@@ -17,6 +17,7 @@ from labdb.core.fields import Field
 from labdb.core.logged_settings import were_set
 from labdb.core.remedies import Remedy
 from labdb.core.sizes import SHARE
+from labdb.core.summaries import is_count
 from labdb.core.table import Table
 from labdb.stats.cells import Codes
 from labdb.stats.mixed.terms import levels_of
@@ -51,6 +52,12 @@ def is_ageing_time(field: Field) -> bool:
 def is_ageing_condition(field: Field) -> bool:
     """Whether its title says that it is the medium or the climate of ageing."""
     return any(field.is_called(each.label) for each in _CONDITIONS) or is_titled(field, _CONDITION_TITLE)
+
+
+def is_preparation(field: Field) -> bool:
+    """Whether the catalogue knows it as part of how a specimen was made, as the adhesive is."""
+    is_known = any(field.is_called(each.field.label) for each in SPECIMEN_COLUMNS.values())
+    return is_known and not (is_ageing_condition(field) or field.is_called("series"))
 
 
 def ageing_times(table: Table) -> list[Field]:
@@ -118,6 +125,11 @@ def names_of_times(table: Table, times: "pd.Series[float]") -> list[str]:
     ]
 
 
+def counts(table: Table) -> list[str]:
+    """The columns that say how many specimens a published mean stands for. They are no conditions."""
+    return [name for name, field in table.fields.items() if is_count(field.label)]
+
+
 def found_factors(table: Table, response: Field, time: Field) -> list[str]:
     """The conditions that differ among the aged specimens."""
     times = table.numbers(time)
@@ -126,7 +138,7 @@ def found_factors(table: Table, response: Field, time: Field) -> list[str]:
     aged = replace(table, frame=table.frame[times > 0])
     if aged.frame.empty:
         return []
-    names = defaults.group_factors(aged, response.name, {}, [time.name, *said_again])
+    names = defaults.group_factors(aged, response.name, {}, [time.name, *said_again, *counts(table)])
 
     def is_measured(name: str) -> bool:
         is_one_setting = name in ways and not differs_within(aged.frame[name], levels_of(aged.frame, []))

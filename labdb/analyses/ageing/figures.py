@@ -36,10 +36,19 @@ def result_figures(result: AgeingResult, link: Link | None = None) -> dict[str, 
 
 
 def _parts(result: AgeingResult) -> Iterator[tuple[str, list[int]]]:
-    """The groups in even parts of at most eight, as no more can be told apart, each with the end of its title."""
-    count = len(result.groups)
-    for own in np.array_split(np.arange(count), math.ceil(count / len(SHAPES))):
-        yield f", groups {own[0] + 1} to {own[-1] + 1}" if len(own) < count else "", own.tolist()
+    """The groups in sets that can be told apart, each with the end of its title. A factor parts them, if one can."""
+    places = np.arange(len(result.groups))
+    if len(places) <= len(SHAPES):
+        yield "", places.tolist()
+        return
+    for factor in result.factors:
+        levels = pd.Series([group.levels[factor] for group in result.groups])
+        if levels.value_counts().max() <= len(SHAPES) and 2 * levels.nunique() <= len(places):
+            for level in levels.unique():
+                yield f", {result.name({factor: level})}", places[levels == level].tolist()
+            return
+    for own in np.array_split(places, math.ceil(len(places) / len(SHAPES))):
+        yield f", groups {own[0] + 1} to {own[-1] + 1}", own.tolist()
 
 
 def _time_axis(result: AgeingResult, end: float) -> alt.X:
@@ -67,6 +76,9 @@ def _retention(result: AgeingResult, groups: Sequence[AgedGroup]) -> Figure:
             layers.append(lines.mark_area(opacity=0.15).encode(x, *interval, **colour))
             shown = "Bars and band"
         layers.append(lines.mark_line(strokeWidth=1.8).encode(x, y, **by_line))
+    if any(group.predictions for group in groups):
+        asked = _chart(names, (group.predictions for group in groups))
+        layers.append(asked.mark_rule().encode(x, *interval, **colour))
     means = _chart(names, (group.retention for group in groups))
     tooltips = [alt.Tooltip(f"{name}:Q", format=".4~r") for name in ("time", *_SHARES)]
     layers += [
@@ -105,7 +117,8 @@ def _curve(group: AgedGroup, last: float) -> list[Prediction]:
     if group.decay is None:
         return []
     origin, end = group.decay.best.origin, _end_of(group) if group.last.time == last else group.last.time
-    return [predicted(group.decay, time) for time in origin + (end - origin) * np.linspace(0, 1, _STEPS) ** 2]
+    times = origin + (end - origin) * np.linspace(0, 1, _STEPS) ** 2
+    return [predicted(group.decay, time) for time in times]
 
 
 def _results(result: AgeingResult, places: Sequence[int], link: Link | None) -> Figure:

@@ -1,14 +1,12 @@
-"""What ageing did to each group, and how the groups differ."""
+"""What ageing did to each group."""
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import combinations
-
-import numpy as np
+from dataclasses import dataclass, field, replace
 
 from labdb.analyses.ageing.cells import Course, Courses
 from labdb.analyses.ageing.options import AgeingOptions
+from labdb.core.arrays import Floats
 from labdb.stats.ageing.decay import Decay, fit_decay
 from labdb.stats.ageing.means import CellMeans
 from labdb.stats.groups import Levels
@@ -59,7 +57,7 @@ class AgedGroup:
     retention: tuple[Retention, ...]
     shares_control: bool
     reached: bool
-    """Whether it fell to the limit within the test: by its curve, or with none by its means."""
+    """Whether it fell to the limit within the test: by its curve, by a mean clearly below, or with no curve by any."""
     time_to_limit: float | None = None
     """None if the curve does not get there, or the data cannot place that time."""
     time_low: float | None = None
@@ -75,51 +73,54 @@ class AgedGroup:
     def last(self) -> Retention:
         return self.retention[-1]
 
-
-@dataclass(frozen=True)
-class Comparison:
-    """The retention of `first` minus that of `second`, at the longest time that both have."""
-
-    first: Levels
-    second: Levels
-    time: float
-    difference: float
-    low: float
-    high: float
-    p: float
-    """It and the interval allow for the number of comparisons, by Bonferroni's rule."""
+    def first_below(self, limit: float) -> Retention | None:
+        """The first mean that is clearly below the limit."""
+        below = (each for each in self.retention if not each.ratio or (each.high or math.inf) < limit)
+        return next(below, None)
 
 
 def aged_group(course: Course, courses: Courses, options: AgeingOptions) -> AgedGroup:
     means, limit = courses.means, options.limit
     retention = tuple(_retention(course, means, options.alpha))
-    is_shared = sum(each.cells[0] == course.cells[0] for each in courses.groups) > 1
-    decay = fit_decay(course.times, means.values[course.cells], *means.for_curve(course.cells), options.alpha)
-    if decay is None:
-        reached = any(each.ratio <= limit for each in retention)
-        return AgedGroup(levels=course.levels, retention=retention, shares_control=is_shared, reached=reached)
-    best, last = decay.best, retention[-1].time
-    time, times = best.time_to(limit).item(), decay.plausible.time_to(limit)
-    low, high = float(times.min()), float(times.max())
-    first = course.times[course.times > best.origin][0]
-    # Nothing tells a drop just before the first test from one in the first minute.
-    may_be_at_once = decay.may_be_sudden and low < first
-    is_too_early = may_be_at_once and time < first
-    is_too_late = time > (last if decay.may_be_level else HORIZON * last)
-    return AgedGroup(
+    group = AgedGroup(
         levels=course.levels,
         retention=retention,
-        shares_control=is_shared,
+        shares_control=sum(each.cells[0] == course.cells[0] for each in courses.groups) > 1,
+        reached=any(each.ratio <= limit for each in retention),
+    )
+    decay = fit_decay(course.times, means.values[course.cells], *means.for_curve(course.cells), options.alpha)
+    if decay:
+        at = [each for each in options.at if decay.best.origin <= each <= HORIZON * group.last.time]
+        predictions = tuple(predicted(decay, each) for each in at)
+        group = replace(group, curve=_curve(decay), predictions=predictions, decay=decay)
+        group = _timed(group, decay, course.times, limit)
+    below = group.first_below(limit)
+    # What was measured outranks a curve that gets there later.
+    if below and (not decay or decay.best.time_to(limit).item() > below.time):
+        low = min(group.time_low or 0.0, float(course.times[course.times < below.time][-1]))
+        return replace(
+            group, reached=True, time_to_limit=None, time_low=low, time_high=below.time, extrapolated=False
+        )
+    return group
+
+
+def _timed(group: AgedGroup, decay: Decay, tested: Floats, limit: float) -> AgedGroup:
+    """The group with the time at which its curve crosses the limit."""
+    origin, last = decay.best.origin, group.last.time
+    time, times = decay.best.time_to(limit).item(), decay.plausible.time_to(limit)
+    low, high = float(times.min()), float(times.max())
+    first = tested[tested > origin][0]
+    # Nothing tells a drop just before the first test from one in the first minute.
+    may_be_at_once = decay.may_be_sudden and low < first
+    is_unplaced = (may_be_at_once and time < first) or (decay.is_abrupt and time <= last)
+    is_too_late = time > (last if decay.may_be_level else HORIZON * last)
+    return replace(
+        group,
         reached=time <= last,
-        time_to_limit=None if is_too_early or is_too_late else time,
-        time_low=best.origin if may_be_at_once else min(low, HORIZON * last),
+        time_to_limit=None if is_unplaced or is_too_late else time,
+        time_low=origin if may_be_at_once else min(low, HORIZON * last),
         time_high=high if high <= HORIZON * last else None,
         extrapolated=time > last and not is_too_late,
-        curve=_curve(decay),
-        predictions=tuple(
-            predicted(decay, each) for each in options.at if best.origin <= each <= HORIZON * last
-        ),
-        decay=decay,
     )
 
 
@@ -151,28 +152,6 @@ def predicted(decay: Decay, time: float) -> Prediction:
     best, plausible = decay.best, decay.plausible.at(time)
     is_beyond = time > best.origin + best.span and not math.isclose(time, best.origin + best.span)
     return Prediction(time, best.at(time).item(), float(plausible.min()), float(plausible.max()), is_beyond)
-
-
-def comparisons(courses: Courses, alpha: float) -> tuple[Comparison, ...]:
-    """Of the groups that differ in one factor, or of all if there are none such. The one that keeps more is first."""
-    pairs = list(combinations(courses.groups, 2))
-    pairs = [pair for pair in pairs if len(pair[0].levels.items() - pair[1].levels.items()) == 1] or pairs
-    found = []
-    for pair in pairs:
-        time = float(np.intersect1d(pair[0].times, pair[1].times)[-1])
-        first, second = (_cells_at(each, time) for each in pair)
-        if time and (difference := courses.means.difference(first, second)):
-            found.append((pair if difference.value >= 0 else pair[::-1], time, difference))
-    compared = []
-    for (better, worse), time, difference in found:
-        size, margin = abs(difference.value), difference.margin(alpha / len(found))
-        p = min(difference.p * len(found), 1)
-        compared.append(Comparison(better.levels, worse.levels, time, size, size - margin, size + margin, p))
-    return tuple(compared)
-
-
-def _cells_at(course: Course, time: float) -> tuple[int, int]:
-    return course.cells[int(np.searchsorted(course.times, time))], course.cells[0]
 
 
 def peak(retention: Sequence[Retention]) -> Retention | None:

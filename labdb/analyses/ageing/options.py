@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+from labdb.core.errors import InputError
 from labdb.core.fields import POSITIVE, Limits
 from labdb.core.options import (
     AverageRepeats,
@@ -15,6 +16,17 @@ from labdb.core.options import (
     Random,
     Response,
 )
+from labdb.core.remedies import Remedy
+from labdb.core.wording import exact
+
+
+def _as_share(limit: object) -> object:
+    """Ask about a limit such as 20, which may as well be a strength as per cent."""
+    if isinstance(limit, int | float) and 1 < limit < 100:
+        message = f"The limit of retention is a share of the unaged result, below 1, not {exact(limit)}."
+        remedy = Remedy(f"Take {exact(limit)} %", {"limit": round(limit / 100, 12)})
+        raise InputError(message, code="bad option", remedies=[remedy])
+    return limit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +50,7 @@ class AgeingOptions(GroupingOptions):
             "Limit of retention",
             "The share of the unaged result whose time is wanted, as in 0.8.",
             limits=Limits(0, 1, above_low=True, below_high=True),
+            read=_as_share,
         ),
     ] = 0.8
     at: Annotated[
@@ -46,6 +59,9 @@ class AgeingOptions(GroupingOptions):
             "Predict at", "A time at which to give the curve's retention.", "TIME", POSITIVE, values_of="time"
         ),
     ] = ()
+    blank_control: Annotated[
+        bool, Option("An empty time is a control", "Otherwise a result with no ageing time is left out.")
+    ] = False
     shared_control: Annotated[
         Names,
         Column(

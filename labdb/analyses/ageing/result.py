@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from labdb.analyses.ageing.groups import AgedGroup, Comparison
+from labdb.analyses.ageing.comparisons import Comparison
+from labdb.analyses.ageing.groups import AgedGroup, Curve
 from labdb.analyses.common.rows_answer import RowsAnswer
 from labdb.core.names import join_header
 from labdb.core.result import Section
@@ -79,8 +80,7 @@ class AgeingResult(RowsAnswer):
             {
                 "Time": self._life(group),
                 f"{self.confidence} interval": self.interval_of_time(group),
-                f"Plateau, {EXTRAPOLATED} [%]": points(curve.plateau) if (curve := group.curve) else NO_VALUE,
-                "Its interval": span_of_points(curve.plateau_low, curve.plateau_high) if curve else NO_VALUE,
+                f"Plateau, {EXTRAPOLATED} [%]": _plateau(group.curve) if group.curve else NO_VALUE,
             }
             for group in self.groups
         )
@@ -117,6 +117,13 @@ class AgeingResult(RowsAnswer):
             }
             for each in self.comparisons
         )
+
+
+def _plateau(curve: Curve) -> str:
+    """It has an estimate only where the tests show that the decay levels off."""
+    if curve.plateau_low > 0:
+        return f"{points(curve.plateau)} ({span_of_points(curve.plateau_low, curve.plateau_high)})"
+    return "not known" if curve.plateau_high >= 1 else f"at most {points(curve.plateau_high)}"
 
 
 def points(share: float) -> str:

@@ -10,8 +10,8 @@ from labdb.analyses.ageing import columns
 from labdb.analyses.ageing.options import AgeingOptions
 from labdb.analyses.common import choosing
 from labdb.analyses.common.pooling import POOLED
-from labdb.analyses.common.rows import select_rows
-from labdb.analyses.common.sizes import with_levels
+from labdb.analyses.common.rows import select_rows, tests_with
+from labdb.analyses.common.sizes import at_nominal, with_levels
 from labdb.core.checks import Check
 from labdb.core.dataset import BLANK_LEVEL, Dataset, valid_rows
 from labdb.core.errors import InputError, quoted
@@ -20,7 +20,7 @@ from labdb.core.filters import split_key
 from labdb.core.remedies import Remedy
 from labdb.core.summaries import mean_column
 from labdb.core.table import Table
-from labdb.core.wording import listed
+from labdb.core.wording import listed, with_unit
 from labdb.stats.mixed.terms import fixed_among, levels_of, random_columns
 from labdb.stats.specimens import averaged, independence_checks
 
@@ -40,11 +40,15 @@ class AgedRows:
 
 
 def select(table: Table, options: AgeingOptions) -> AgedRows:
-    valid = valid_rows(table, options.where)[0]
     response = mean_column(table, options.response) or table.require(options.response)
     time = options.time or columns.time_column(table, response)
     of_time = table.require(time)
-    valid = replace(valid, frame=valid.frame[valid.frame[response.name].notna()])
+    if options.blank_control:
+        times = table.numbers(table.fields[of_time.name]).fillna(0)
+        table = replace(table, frame=table.frame.assign(**{of_time.name: times}))
+    table = at_nominal(table, of_time, options)
+    tests = valid_rows(tests_with(table, response.name), options.where)[0]
+    valid = replace(tests, frame=tests.frame[tests.frame[response.name].notna()])
     times = valid.numbers(of_time)
     choosing.refuse_cells(
         valid, of_time, times < 0, "An ageing time cannot be below 0.", "Write 0 for a control."
@@ -54,6 +58,7 @@ def select(table: Table, options: AgeingOptions) -> AgedRows:
     # A study's design counts the time among its factors.
     factors = [name for name in named if table.require(name).name != of_time.name]
     ways = [each for each in columns.exposures(valid, times) if each.name != of_time.name]
+    counts = columns.counts(table) if mean_column(table, options.response) else []
     data = select_rows(
         table,
         options.where,
@@ -61,7 +66,7 @@ def select(table: Table, options: AgeingOptions) -> AgedRows:
         numbers=[time],
         categories=factors,
         keep_blank=True,
-        ignored=[*(each.name for each in ways), *columns.names_of_times(valid, times)],
+        ignored=[*(each.name for each in ways), *columns.names_of_times(valid, times), *counts],
         random=options.random,
     )
     _refuse_negative(valid, response, data, options.response)
@@ -72,6 +77,7 @@ def select(table: Table, options: AgeingOptions) -> AgedRows:
     # Specimens are often numbered afresh at each time.
     by_time = replace(data, frame=data.frame.astype({time: "category"}))
     checks = [*data.checks, *independence_checks(by_time), *_pooling_check(valid, pooled)]
+    checks += _lost_check(tests, response, of_time)
     data = replace(
         data,
         checks=choosing.keeping_found(checks, found),
@@ -95,6 +101,22 @@ def _refuse_negative(table: Table, column: Field, data: Dataset, response: str) 
         "Write a load in compression without its minus.",
     )
     choosing.refuse_cells(table, column, data.frame[response] < 0, message, remedy)
+
+
+def _lost_check(tests: Table, response: Field, time: Field) -> Iterator[Check]:
+    """Warn where aged specimens lack a result more often than the controls, since those may be the worst."""
+    by_time = tests.frame[response.name].isna().groupby(tests.numbers(time))
+    shares, lacking, counts = by_time.mean(), by_time.sum(), by_time.size()
+    if times := shares.index[shares > shares.get(0, 0)].tolist():
+        where = (
+            f"{lacking[each]} of {counts[each]} at {with_unit(each, time.unit, 6)}" for each in times[::-1]
+        )
+        message = (
+            f"Some aged specimens have no {response.label}: {listed(where, most=3)}. "
+            "If they fell apart in ageing, the retention is too high."
+        )
+        advice = Remedy("Enter 0 for those that fell apart, and mark the others as planned or excluded")
+        yield Check("lost specimens", "warn", message, serious=True, remedies=(advice,))
 
 
 def _stated_as_shared(table: Table, data: Dataset, names: Sequence[str]) -> Iterator[str]:

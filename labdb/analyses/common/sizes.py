@@ -111,6 +111,17 @@ def with_nominal(table: Table, given: Mapping[str, str]) -> Table:
     return table
 
 
+def at_nominal(table: Table, column: Field, options: GroupingOptions) -> Table:
+    """The table with nominal values in a column of numbers that makes groups. It asks about logged ones."""
+    own = table.fields[column.name]
+    is_settled = any(table.require(name).name == own.name for name in options.nominal)
+    if not is_settled and (levels := _levels_to_offer(table, valid_rows(table, options.where)[0], own)):
+        raise _question(table, own, levels)
+    if table.nominal_column(own) is None:
+        return table
+    return replace(table, frame=table.frame.assign(**{own.name: table.nominal(own)}))
+
+
 def with_found_levels(table: Table) -> Table:
     """Give nominal values to the sizes and settings that were only measured, for work that can ask nobody."""
     for column in [each for each in table.fields.values() if each.role == "condition" or is_setting(each)]:

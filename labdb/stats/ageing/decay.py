@@ -10,7 +10,7 @@ is the range of a quantity over all the curves that fit well enough, which unlik
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -25,9 +25,11 @@ _SLOWEST = math.log(1e-3)
 """The logarithm of (age / τ) ^ shape at the last time. So slow a decay cannot be seen."""
 _FASTEST = math.log(10)
 """The same at the first time. So fast a decay is over by then."""
+_STEP_SHAPE = 30.0
+"""Intervals also allow for a fall so steep that it may come and end between two tests."""
 _RATES, _SHAPES, _STARTS, _ROUNDS = 32, 19, 9, 4
 # By Akaike's criterion, what a further parameter must take off the sum of squares.
-_WORTH_A_SHAPE = 2
+_WORTH_A_PARAMETER = 2
 _MISFIT_ALPHA = 0.01
 
 
@@ -70,10 +72,17 @@ class Decay:
     """Whether no decay at all fits well enough."""
     may_be_sudden: bool
     """Whether one that is over by the first time does."""
+    is_saturated: bool
+    """Whether the curve has a parameter for each mean, so that any means that fall would fit."""
 
     @property
     def misses(self) -> bool:
         return self.misfit_p < _MISFIT_ALPHA
+
+    @property
+    def is_abrupt(self) -> bool:
+        """Whether the best curve has the steepest shape. Where it falls between two tests then rests on that bound."""
+        return bool(np.isclose(self.best.shape, SHAPES[1]).any())
 
 
 @dataclass(frozen=True)
@@ -107,12 +116,27 @@ class _Products:
 
 
 @dataclass(frozen=True)
+class _Form:
+    """The best curve of one form."""
+
+    ss: float
+    parameters: int
+    """The unaged mean and the rate, and whichever others are free."""
+    curve: list[Floats]
+    """Its rate, shape, start and plateau."""
+
+
+@dataclass(frozen=True)
 class _Search:
     ages: Floats
     """Of the aged means, as shares of the last."""
     whitening: Floats
     means: Floats
     starts: tuple[float, float]
+    may_level_off: bool = True
+
+    def plateaus(self, products: _Products, starts: Floats) -> Floats:
+        return products.best_plateau(starts) if self.may_level_off else np.zeros_like(starts)
 
     def fastest(self, shapes: Floats) -> Floats:
         return _FASTEST - shapes * math.log(self.ages[self.ages > 0][0])
@@ -133,7 +157,7 @@ class _Search:
             for _ in range(_ROUNDS):
                 points = np.broadcast_arrays(rates, shape[..., None], start[..., None])
                 products = self.products(rates, shape[..., None], start[..., None])
-                ss = products.ss(products.best_plateau(points[2]))
+                ss = products.ss(self.plateaus(products, points[2]))
                 rates = _narrowed(rates, ss, most_ss)
             shapes = _narrowed(shapes, ss.min(axis=(1, 2)), most_ss)
             starts = _narrowed(starts, ss.min(axis=(0, 2)), most_ss)
@@ -141,14 +165,22 @@ class _Search:
                 break
         return [each.ravel() for each in points]
 
-    def best(self, shape_range: tuple[float, float]) -> tuple[float, list[Floats]]:
-        """The least sum of squares, with its rate, shape, start and plateau."""
+    def step_grid(self) -> list[Floats]:
+        """The rates, shapes and starts of falls that are almost steps, all over each gap between tests."""
+        ends = self.ages[self.ages > 0]
+        places = np.geomspace(np.append(ends[0] / 2, ends[:-1]), ends, _RATES)
+        points = np.meshgrid(-_STEP_SHAPE * np.log(places), _STEP_SHAPE, _steps(*self.starts, _STARTS))
+        return [each.ravel() for each in points]
+
+    def best(self, shape_range: tuple[float, float]) -> _Form:
         rates, shapes, starts = self.grid(shape_range, -math.inf)
         products = self.products(rates, shapes, starts)
-        plateaus = products.best_plateau(starts)
+        plateaus = self.plateaus(products, starts)
         ss = products.ss(plateaus)
         at = int(ss.argmin())
-        return max(float(ss[at]), 0), [each[[at]] for each in (rates, shapes, starts, plateaus)]
+        is_free = [self.may_level_off, shape_range[0] < shape_range[1], self.starts[0] < self.starts[1]]
+        curve = [each[[at]] for each in (rates, shapes, starts, plateaus)]
+        return _Form(max(float(ss[at]), 0), 2 + int(sum(is_free)), curve)
 
 
 def _steps(low: float, high: float, count: int) -> Floats:
@@ -177,7 +209,8 @@ def peak_of(means: Floats, covariance: Floats) -> int:
 def fit_decay(times: Floats, means: Floats, covariance: Floats, df: float, alpha: float) -> Decay | None:
     """Fit the means by generalised least squares. None if too few follow the peak, or the control may be zero.
 
-    The estimate is a plain exponential unless another shape fits clearly better. Intervals allow for every shape.
+    The estimate is a plain exponential towards 0, with a plateau or another shape only where that fits clearly
+    better. Intervals allow for every plateau and shape.
 
     Args:
         times: Rising from 0, which is the control's.
@@ -200,19 +233,27 @@ def fit_decay(times: Floats, means: Floats, covariance: Floats, df: float, alpha
         reach = 3 * math.sqrt(allowance * (covariance[1, 1] + means[1] ** 2 * covariance[0, 0]))
         starts = (max(means[1] - reach, 0), means[1] + reach)
     search = _Search((times[used[1:]] - origin) / span, whitening, means, starts)
-    (plain_ss, plain), (free_ss, free) = search.best((1, 1)), search.best(SHAPES)
-    least_ss = min(plain_ss, free_ss)
+    forms = [
+        replace(search, may_level_off=may_level_off).best(shapes)
+        for may_level_off in (False, True)
+        for shapes in ((1, 1), SHAPES)
+    ]
+    least_ss = min(form.ss for form in forms)
     # Where the curve misses the means, their distance from it counts as their error.
-    spare = max(len(used) - 4 - bool(peak), 1)
+    parameters = forms[-1].parameters
+    spare = max(len(used) - parameters, 1)
     misfit_p = float(special.fdtrc(spare, df, least_ss / spare))
     inflation = least_ss / spare if misfit_p < _MISFIT_ALPHA else 1
     most_ss = least_ss + allowance * inflation
     if most_ss * covariance[0, 0] >= 1:
         return None
-    is_plain = plain_ss - least_ss <= min(_WORTH_A_SHAPE, allowance) * inflation
-    best = plain if is_plain else free
+    fitting = [form for form in forms if form.ss < most_ss]
+    # A curve with a parameter for each mean levels off at the last one by chance, so it is the last resort.
+    tested = [form for form in fitting if form.parameters < len(used)]
+    best = min(tested or fitting, key=lambda form: form.ss + _WORTH_A_PARAMETER * form.parameters).curve
     rates, shapes, levels = (
-        np.append(*pair) for pair in zip(search.grid(SHAPES, most_ss), best, strict=False)
+        np.concatenate(each)
+        for each in zip(search.grid(SHAPES, most_ss), search.step_grid(), best, strict=False)
     )
     products = search.products(rates, shapes, levels)
     fits = products.ss(products.best_plateau(levels)) <= most_ss
@@ -223,4 +264,5 @@ def fit_decay(times: Floats, means: Floats, covariance: Floats, df: float, alpha
         misfit_p,
         may_be_level=bool((products.ss(levels) <= most_ss).any()),
         may_be_sudden=bool(np.isclose(rates, search.fastest(shapes))[fits].any()),
+        is_saturated=len(used) <= parameters,
     )
