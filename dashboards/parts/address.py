@@ -13,7 +13,7 @@ import streamlit as st
 
 from labdb.core.errors import InputError, quoted
 from labdb.core.fields import Limits
-from labdb.core.typed_numbers import parse_number, parse_whole
+from labdb.core.typed_numbers import parse_number, parse_share, parse_whole
 from labdb.core.wording import exact, listed
 
 from .messages import escape
@@ -213,9 +213,11 @@ def number(
 
 
 def _parse_within(limits: Limits, is_whole: bool, text: str) -> float:
-    value = parse_whole(text) if is_whole else parse_number(text)
+    is_share = (limits.low, limits.high) == (0, 1)
+    value = parse_whole(text) if is_whole else parse_share(text) if is_share else parse_number(text)
     if not limits.allows(value):
-        raise InputError(f"The value must be {limits}, not {exact(value)}.", code="bad option")
+        hint = f" For per cent, write {exact(value)} %." if is_share and 1 < value <= 100 else ""
+        raise InputError(f"The value must be {limits}, not {exact(value)}.{hint}", code="bad option")
     return value
 
 

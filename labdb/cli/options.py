@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from labdb.core.errors import InputError
-from labdb.core.typed_numbers import parse_number, parse_whole
+from labdb.core.typed_numbers import parse_number, parse_share, parse_whole
 
 
 def number_option(
@@ -19,7 +19,7 @@ def number_option(
     **more: Any,
 ) -> Any:
     """A flag that takes a number as a person types it, such as `4,2`. A share may be in per cent."""
-    parser = partial(_parse_flag, _parse_share if is_share else partial(parse_number, is_count=is_count))
+    parser = partial(_parse_flag, parse_share if is_share else partial(parse_number, is_count=is_count))
     return typer.Option(*names, help=help, metavar=metavar or "<float>", parser=parser, **more)
 
 
@@ -28,10 +28,6 @@ def whole_option(help: str, metavar: str | None = None, *names: str) -> Any:
     return typer.Option(
         *names, help=help, metavar=metavar or "<int>", parser=partial(_parse_flag, parse_whole)
     )
-
-
-def _parse_share(text: str) -> float:
-    return round(parse_number(text[:-1]) / 100, 15) if text.endswith("%") else parse_number(text)
 
 
 def _parse_flag(parse: Callable[[str], float], value: str | float) -> float:

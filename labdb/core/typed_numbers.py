@@ -76,6 +76,12 @@ def size_and_unit(text: str) -> tuple[str, str | None]:
     return text[:end], text[end:].strip() or None
 
 
+def parse_share(text: str) -> float:
+    """Read a share, which may be in per cent: `0.8` or `80 %`."""
+    number, sign, rest = text.partition("%")
+    return round(parse_number(number) / 100, 15) if sign and not rest.strip() else parse_number(text)
+
+
 def parse_whole(text: str, name: str = "value") -> int:
     """Read one whole number."""
     number = parse_number(text, name, is_count=True)

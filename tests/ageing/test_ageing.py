@@ -329,3 +329,7 @@ def test_it_is_saved_goes_out_of_date_and_has_a_page(lab, cli, open_page):
     assert "is 50.4 % (degreased) and 79.7 % (ozone)" in page.info[0].value.replace("\\", "").replace(
         "\xa0", " "
     )
+    limit = next(box for box in page.text_input if box.label == "Limit of retention")
+    assert "write 75 %" in limit.set_value("75").run().error[0].value.replace("\\", "").replace("\xa0", " ")
+    page.text_input(limit.key).set_value("75 %").run()
+    assert (page.text_input(limit.key).value, len(page.error)) == ("0.75", 0)

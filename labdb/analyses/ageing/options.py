@@ -48,7 +48,7 @@ class AgeingOptions(GroupingOptions):
         float,
         Option(
             "Limit of retention",
-            "The share of the unaged result whose time is wanted, as in 0.8.",
+            "The share of the unaged result whose time is wanted, as in 0.8 or 80 %.",
             limits=Limits(0, 1, above_low=True, below_high=True),
             read=_as_share,
         ),

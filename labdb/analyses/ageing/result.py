@@ -10,7 +10,7 @@ from labdb.analyses.ageing.groups import AgedGroup, Curve
 from labdb.analyses.common.rows_answer import RowsAnswer
 from labdb.core.names import join_header
 from labdb.core.result import Section
-from labdb.core.wording import NO_VALUE, p_value, percent, significant, with_unit
+from labdb.core.wording import NO_VALUE, coarse, fixed, p_value, percent, significant, with_unit
 
 EXTRAPOLATED = "extrapolated"
 
@@ -33,7 +33,7 @@ class AgeingResult(RowsAnswer):
 
     def duration(self, time: float | None, digits: int = 3) -> str:
         """To so many digits, of a whole number too: an estimate of 1234 h is not known to the hour."""
-        return with_unit(time and float(f"{time:.{digits}g}"), self.units[self.time], digits)
+        return with_unit(time and coarse(time, digits), self.units[self.time], digits)
 
     def tested(self, time: float) -> str:
         return self.duration(time, 6)
@@ -127,7 +127,7 @@ def _plateau(curve: Curve) -> str:
 
 
 def points(share: float) -> str:
-    return f"{100 * share:.1f}"
+    return fixed(100 * share, 1)
 
 
 def span_of_points(low: float | None, high: float | None) -> str:

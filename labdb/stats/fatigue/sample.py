@@ -12,7 +12,7 @@ from labdb.core.arrays import Floats, Mask
 from labdb.core.dataset import Dataset
 from labdb.core.names import join_header
 from labdb.core.remedies import Remedy
-from labdb.core.wording import with_unit
+from labdb.core.wording import coarse, with_unit
 from labdb.stats.fatigue.likelihood import Lives
 from labdb.stats.groups import Levels, groups, keep_only
 
@@ -163,4 +163,4 @@ def is_at(loads: Floats, load: float) -> Mask:
 
 def rounded(life: float) -> float:
     """A life to three digits, which is all that is ever known of it."""
-    return float(f"{life:.3g}")
+    return coarse(life, 3)
