@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from labdb.analyses.surface_energy.analysis import surface_energy as surface_energy
     from labdb.analyses.surface_treatment.analysis import surface_treatment as surface_treatment
     from labdb.analyses.vibration.analysis import vibration as vibration
+    from labdb.figures import save_figures as save_figures
     from labdb.lab import Lab as Lab
     from labdb.lab import connect as connect
 
@@ -61,6 +62,7 @@ _MODULES = {
     "labdb.analyses.plan.planning": ("plan",),
     "labdb.analyses.common.sources": ("read",),
     "labdb.analyses.common.table_output": ("write_tables",),
+    "labdb.figures": ("save_figures",),
 }
 
 __all__ = ["AnalysisError", "DatabaseError", "InputError", "LabdbError", "__version__", "calc"]

@@ -11,7 +11,7 @@ from labdb.core.options import slots
 from labdb.core.print_layout import FIGURE_FORMATS, PrintLayout
 from labdb.core.typed_numbers import parse_number
 from labdb.core.wording import exact
-from labdb.reporting.printing.arranging import kept_layout, levels_of
+from labdb.reporting.printing.arranging import caption_of, kept_layout, levels_of
 
 from .messages import refusals
 
@@ -52,12 +52,17 @@ def show_export(spec: dict[str, Any], stem: str, key: str) -> None:
         with st.expander("Axes and legend"):
             for names in (["x_title"], ["x_min", "x_max"], ["y_title"], ["y_min", "y_max"], ["legend_title"]):
                 typed |= _boxes(start, key, *names)
+        notes = slots(PrintLayout)["notes"].option
+        has_notes = st.toggle(notes.label, value=True, help=notes.help, key=f"{key} notes")
         is_grey = st.toggle("Preview in grey", key=f"{key} grey")
     with preview, refusals():
-        layout = PrintLayout.of({name: _read(name, text) for name, text in typed.items()} | levels)
+        given = {name: _read(name, text) for name, text in typed.items()}
+        layout = PrintLayout.of(given | levels | {"notes": has_notes})
         laid_out = with_layout(spec, layout)
         picture = figure_file(laid_out, "png")
         _show_preview(picture, is_grey=is_grey)
+        if not has_notes and (caption := caption_of(spec)):
+            st.code(caption, language=None, wrap_lines=True)
         st.session_state[_LAST] = format, layout.width_mm
         controls.download_button(
             f"Download {format.upper()}",

@@ -9,7 +9,7 @@ import typer
 from labdb.cli.analyses import flag_for
 from labdb.cli.connection import connected
 from labdb.cli.options import Force, StudyArgument, whole_option
-from labdb.cli.output import write_file
+from labdb.cli.output import note, write_file
 from labdb.cli.sources import with_parameters
 from labdb.core.errors import InputError, quoted
 from labdb.core.options import slots
@@ -31,11 +31,12 @@ def figures(
 ) -> None:
     """Write the figures of a saved analysis as SVG, PDF or PNG, at a journal's width."""
     from labdb.reporting.figure_files import figure_files
+    from labdb.reporting.printing.arranging import caption_of
     from labdb.workflows.saved import keeping
 
     chosen = PrintLayout.of(layout)
     with connected() as database:
-        specs = keeping.figures(database, study, name)
+        saved, specs = keeping.find(database, study, name), keeping.figures(database, study, name)
     if not specs:
         message = f"The analysis {quoted(name)} has no figures. Its tables are in the study's report."
         raise InputError(message, code="no figures")
@@ -43,6 +44,11 @@ def figures(
     output.mkdir(parents=True, exist_ok=True)
     for file_name, content in files.items():
         write_file(content, output / file_name, force=force)
+    for number, spec in enumerate(specs.values(), 1):
+        if not chosen.notes and figure in (None, number) and (caption := caption_of(spec)):
+            note(f"For the caption of figure {number}: {caption}")
+    if saved.out_of_date:
+        note(f"These figures are as they were saved. {saved.status}")
 
 
 *_own, _ = signature(figures).parameters.values()

@@ -17,6 +17,8 @@ def plot(
     ] = None,
 ) -> None:
     from labdb.analyses.plot.result import figure_format
+    from labdb.reporting.printing.arranging import caption_of
+    from labdb.reporting.specs import self_contained
 
     format = figure_format(output) if output else "svg"
 
@@ -24,6 +26,8 @@ def plot(
         """Before saving, so that a figure which cannot be drawn never reaches a report."""
         if output:
             write_file(result.to_bytes(format), output, force=request.force)
+            if not result.options.notes:
+                note(f"For the caption: {caption_of(self_contained(result.figure))}")
         elif request.save is not None:
             result.to_bytes(format)
 

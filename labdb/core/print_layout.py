@@ -79,6 +79,14 @@ class PrintLayout(Declared):
     x_max: Annotated[float | None, _end("Highest x", "Where the horizontal axis ends.")] = None
     y_min: Annotated[float | None, _end("Lowest y", "Where the vertical axis starts.")] = None
     y_max: Annotated[float | None, _end("Highest y", "Where the vertical axis ends.")] = None
+    notes: Annotated[
+        bool,
+        Option(
+            "Small print",
+            "Print what the marks mean over the figure. A paper says that in its caption.",
+            group=_SIZE,
+        ),
+    ] = True
 
     def __post_init__(self) -> None:
         for axis, low, high in (("x", self.x_min, self.x_max), ("y", self.y_min, self.y_max)):

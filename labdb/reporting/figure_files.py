@@ -14,7 +14,7 @@ from labdb.reporting.printing.arranging import check_levels, kept_layout
 from labdb.reporting.printing.fitting import PIXELS_PER_MM, POINTS_PER_MM, fitted
 
 _DOTS_PER_INCH = 300
-_OF_ANY_FIGURE = {"width_mm", "height_mm", "order", "relabel"}
+_OF_ANY_FIGURE = {"width_mm", "height_mm", "order", "relabel", "notes"}
 
 
 def with_layout(spec: Mapping[str, Any], layout: PrintLayout) -> dict[str, Any]:

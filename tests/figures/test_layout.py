@@ -108,12 +108,21 @@ def test_marks_move_with_their_levels(joints, means):
     [
         (["a − b", "a − c"], ["A − b", "A − c"]),
         (["a − b\n25", "b − a\na"], ["A − b\n25", "b − A\nA"]),
+        (["b − c\nat a mm", "b − c\nat d mm"], ["b − c\nat A mm", "b − c\nat d mm"]),
         (["a, 25", "b, 25"], ["A, 25", "b, 25"]),
         (["a", "a, primed"], ["A", "a, primed"]),
     ],
 )
 def test_a_level_is_relabelled_inside_joined_labels_but_not_inside_another_name(labels, expected):
     assert relabelled(labels, {"a": "A"}) == expected
+
+
+def test_comparisons_stay_with_the_level_at_which_they_are_made(joints):
+    figure = anova_figures.comparison_figures(joints)["Tukey comparisons of joint at each overlap"]
+    labels = [
+        text for text in Drawn(figure, order=["riveted", "25"]).texts("role-axis-label") if " at " in text
+    ]
+    assert [label.partition(" at ")[2] for label in labels] == ["25 mm"] * 3 + ["12.5 mm"] * 3
 
 
 def test_long_labels_stay_whole():

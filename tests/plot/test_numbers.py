@@ -154,3 +154,30 @@ def test_the_command_writes_the_figure_at_its_width_and_prints_its_numbers(cli, 
     assert ">bonded<" in svg
     assert ">Mean ± SD; n = 3 to 4<" in svg
     assert ".svg, .pdf or .png" in cli("plot", source, *flags, "--output", source).err
+
+
+def test_published_means_without_an_sd_have_no_error_bars_and_are_not_pooled():
+    rows = pd.DataFrame(
+        {"series": list("ABC"), "glue": list("xxy"), "n": [4, None, 2], "mean load": [1, 2, 3]}
+    )
+    result = labdb.plot(rows, "series", "load", style="bar")
+    assert [(each.n, each.mean, each.high) for each in result.groups] == [
+        (None, at, None) for at in (1, 2, 3)
+    ]
+    assert "Published means, with no error bars" in texts(result)
+    with pytest.raises(labdb.AnalysisError, match="cannot be pooled"):
+        labdb.plot(rows, "glue", "load", style="bar")
+
+
+def test_the_table_has_the_figure_s_order_and_labels_and_even_decimals():
+    result = labdb.plot(LOADS, "joint", "load", error_bars="se", order=["B"], relabel={"A": "1.10"})
+    (table,) = result.tables()
+    assert table.title == "Load against joint"
+    assert table.body.to_dict("list") == {
+        "joint": ["B", "1.10"],
+        "n": ["4", "3"],
+        "Mean [N]": ["12.000", "5.000"],
+        "SD [N]": ["2.309", "1.000"],
+        "SE [N]": ["1.155", "0.577"],
+    }
+    assert result.to_frames()[table.title]["joint"].tolist() == ["B", "1.10"]

@@ -80,7 +80,7 @@ def test_users_text_is_no_command_in_latex():
 def test_latex_aligns_numbers_and_breaks_a_long_table_across_pages():
     table = pd.DataFrame({"lot": ["A-1"], "p": ["< 0.0001"], "span": ["-2 to -1"]})
     short = latex_tables([Section("Lots", table)], "Only where x < 2.")
-    assert r"\caption{Lots. Only where x $<$ 2.}" in short
+    assert r"\caption{Lots. Only where x $<$ 2.}\label{tab:lots}" in short
     assert "{lrr}" in short
     assert r"A-1 & $<$ 0.0001 & $-$2 to $-$1 \\" in short
     assert r"\begin{longtable}" in latex_tables([Section("Lots", pd.concat([table] * 50))])

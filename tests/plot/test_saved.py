@@ -66,6 +66,7 @@ def test_without_an_interaction_letters_are_of_the_averages(joints):
         "joints", "series", "failure load", colour="coating", style="line", letters="Additive", **only
     )
     assert letters(result) == {"a with": "a", "a without": "b", "b with": "a", "b without": "b"}
+    assert "averaged letters" in [check.name for check in result.checks]
     assert b"Letters compare coating, averaged over series" in result.to_bytes("svg")
 
 
@@ -101,3 +102,17 @@ def test_a_studys_first_look_leads_to_the_same_plot(joints, open_page):
     page = open_page("studies.study", {"study": "joints", "x": "coating"})
     (link,) = (each.proto for each in page.get("page_link") if each.proto.page == "plot")
     assert "y=failure_load_n&x=coating" in link.query_string
+
+
+def test_stress_is_force_over_each_specimen_s_section_and_goes_out_of_date_with_it(lab, database, write):
+    lab.import_file(write("specimen,kind,cross-section [mm2]\nT1,tensile,10\nT2,tensile,20\n"), study="s")
+    for name, slope in (("T1", 1), ("T2", 4)):
+        rows = "".join(f"{step / 10},{slope * step / 10:g}\n" for step in range(41))
+        lab.import_file(write(f"strain [%],force [kN]\n{rows}", f"{name}.csv"), study="s", kind="tensile")
+    options = {"style": "curves", "x": "strain", "y": "stress"}
+    (curve,) = labdb.plot("s", **options).mean_curves
+    assert (curve.x[-1], curve.mean[-1]) == pytest.approx((4, (4000 / 10 + 16000 / 20) / 2))
+    lab.save_analysis("s", "Curves", "plot", **options)
+    assert not keeping.find(database, "s", "Curves").out_of_date
+    lab.edit("s", where={"specimen": "T2"}, values={"cross_section_mm2": 21}, reason="Measured again")
+    assert keeping.find(database, "s", "Curves").out_of_date

@@ -229,7 +229,8 @@ def _points(result: AnovaResult, points: pd.DataFrame, layout: _Layout, link: Li
 
 
 def _pair_label(result: AnovaResult, pair: Comparison) -> str:
-    return "\n".join([f"{pair.a} {'/' if result.log else '−'} {pair.b}", *pair.at.values()])
+    held = f"\nat {result.name(pair.at)}" if pair.at else ""
+    return f"{pair.a} {'/' if result.log else '−'} {pair.b}{held}"
 
 
 def _differences(result: AnovaResult, pairs: Sequence[Comparison]) -> Figure:
@@ -247,7 +248,7 @@ def _differences(result: AnovaResult, pairs: Sequence[Comparison]) -> Figure:
     title = f"Ratio of {name}" if result.log else join_header(f"Difference in {name}", result.analysed_unit)
     factor = result.data.fields[pairs[0].factor].header
     if held := pairs[0].at:
-        factor += f", at each {listed(result.data.fields[name].header for name in held)}"
+        factor += f", at each {listed(map(result.label, held))}"
     y = alt.Y("pair:N").scale(domain=frame["pair"].tolist()).axis(title=factor, labelPadding=6)
     rows = alt.Chart(frame).encode(y)
     scale, ticks = _scale(pd.concat([frame["difference"], frame["low"], frame["high"]]), log=result.log)

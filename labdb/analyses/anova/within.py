@@ -1,6 +1,8 @@
-"""Letters of significance within an interaction of two factors."""
+"""Letters of significance within an interaction."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from math import comb
+from typing import Any
 
 import numpy as np
 
@@ -18,23 +20,33 @@ def letters_within(result: AnovaResult, groups: Sequence[CellMean]) -> dict[str,
     if len(factors) != 2:
         return {}
     for (factor, other), is_capital in ((factors, False), (factors[::-1], True)):
-        if letters := _letters(result, groups, factor, other):
+        if found := letters_at(map(vars, result.simple_effects), factor, [other]):
             kind = "Capitals" if is_capital else "Small letters"
             meaning = f"{kind} compare {result.label(factor)} at each {result.label(other)}"
+            letters = [found.get((group.levels[factor], group.levels[other]), "") for group in groups]
             rows[meaning] = [each.upper() if is_capital else each for each in letters]
     return rows
 
 
-def _letters(result: AnovaResult, groups: Sequence[CellMean], factor: str, other: str) -> list[str] | None:
-    pairs = [pair for pair in result.simple_effects if pair.factor == factor and list(pair.at) == [other]]
-    if not pairs:
-        return None
-    differing = {(pair.at[other], frozenset((pair.a, pair.b))) for pair in pairs if pair.significant}
-    found: dict[tuple[str, str], str] = {}
-    for held in dict.fromkeys(group.levels[other] for group in groups):
-        means = {group.levels[factor]: group.mean for group in groups if group.levels[other] == held}
-        alike = np.array([[(held, frozenset((a, b))) not in differing for b in means] for a in means])
-        if (letters := grouping_letters(np.array(list(means.values())), alike)) is None:
-            return None
-        found |= {(level, held): own for level, own in zip(means, letters, strict=True)}
-    return [found[group.levels[factor], group.levels[other]] for group in groups]
+def letters_at(
+    pairs: Iterable[Mapping[str, Any]], factor: str, held: Sequence[str]
+) -> dict[tuple[str, ...], str]:
+    """Letters by the level of `factor` and then those of the `held` factors, from comparisons as they are saved.
+
+    Levels get none unless all their pairs were compared, and the alphabet suffices.
+    """
+    families: dict[tuple[str, ...], list[Mapping[str, Any]]] = {}
+    for pair in pairs:
+        if pair["factor"] == factor and pair["at"].keys() == set(held):
+            families.setdefault(tuple(pair["at"][name] for name in held), []).append(pair)
+    return {(level, *at): own for at, family in families.items() for level, own in _letters(family).items()}
+
+
+def _letters(family: Sequence[Mapping[str, Any]]) -> dict[str, str]:
+    means = {pair[side]: pair[f"mean_{side}"] for pair in family for side in "ab"}
+    if len(family) < comb(len(means), 2):
+        return {}
+    differing = {frozenset((pair["a"], pair["b"])) for pair in family if pair["significant"]}
+    alike = np.array([[frozenset((a, b)) not in differing for b in means] for a in means])
+    letters = grouping_letters(np.array(list(means.values())), alike)
+    return dict(zip(means, letters, strict=True)) if letters else {}

@@ -18,6 +18,7 @@ from labdb.core.wording import listed
 from labdb.readers.archives import File, files_in, without_documents
 from labdb.readers.dialect import Dialect
 from labdb.readers.machines import MachineFile, looks_like_curves, read_curves
+from labdb.readers.origin import is_named_simulated
 
 Loaded = TypeVar("Loaded")
 
@@ -97,4 +98,6 @@ def _contents(paths: Sequence[str | PathLike[str]], dialect: Dialect) -> list[Fi
 def _read(title: str, contents: Sequence[File], dialect: Dialect) -> Recordings:
     members, skipped = without_documents(contents)
     files = [(name, read_curves(content, name, dialect)) for name, content in members]
-    return Recordings(files, [*skipped, *(note for _, file in files for note in file.notes)], Source(title))
+    is_simulated = any(is_named_simulated(name) for name, _ in [*contents, *members])
+    source = Source(title, origin="simulated" if is_simulated else None)
+    return Recordings(files, [*skipped, *(note for _, file in files for note in file.notes)], source)

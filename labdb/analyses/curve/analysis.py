@@ -55,6 +55,7 @@ def curve(
         "; ".join(dict.fromkeys(file.format for _, file in read.files)),
         tuple(summaries),
         tuple(map(str, read.notes)),
+        read.source,
         tuple(check for check in read.checks if check.remedies),
     )
 

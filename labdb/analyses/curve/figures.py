@@ -7,6 +7,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from labdb.analyses.curve.result import CurveResult
 from labdb.core.arrays import Floats
 from labdb.core.errors import AnalysisError
 from labdb.core.table import Source
@@ -15,6 +16,7 @@ from labdb.methods.tensile.elastic import ElasticLine
 from labdb.methods.tensile.evaluation import Evaluation
 from labdb.methods.tensile.flow import OFFSET
 from labdb.methods.tensile.hardening import true_values
+from labdb.reporting.curve_figures import curve_figure
 from labdb.reporting.theme import ACCENT, HEIGHT, INK, MUTED, PRIMARY, Figure, finish
 
 _MOST_POINTS = 900
@@ -31,6 +33,16 @@ _PLACES = {
 # Strain as a ratio, stress, colour and dashes.
 Line = tuple[Floats, Floats, str, list[int]]
 Marks = dict[str, tuple[float, float]]
+
+
+def figures(result: CurveResult) -> dict[str, Figure]:
+    """A figure for each curve: of stress and strain where it has them, and otherwise as it was recorded."""
+    return {
+        f"Curve {number}, {each.name}": curve_with_marks(each.evaluation, result.source)
+        if each.evaluation.record
+        else curve_figure([each.curve], source=result.source)
+        for number, each in enumerate(result.curves, 1)
+    }
 
 
 def curve_with_marks(found: Evaluation, source: Source | None = None) -> Figure:

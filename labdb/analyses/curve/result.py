@@ -10,6 +10,7 @@ from labdb.core.checks import Check
 from labdb.core.curve import Statement
 from labdb.core.names import join_header
 from labdb.core.result import Result, Section, checks_section, notes_section
+from labdb.core.table import Source
 from labdb.core.wording import listed, significant
 
 _IN_OVERVIEW = ("proof_strength_mpa", "modulus_gpa", "elongation_percent")
@@ -21,6 +22,7 @@ class CurveResult(Result):
     format: str
     curves: tuple[CurveSummary, ...]
     notes: tuple[str, ...]
+    source: Source = field(repr=False)
     questions: tuple[Check, ...] = field(default=(), repr=False)
     """The notes that have answers, such as another encoding."""
 

@@ -148,6 +148,7 @@ def chance_map(result: LogisticResult, x: Factor, y: Factor) -> Figure:
             plane.labels(lines, shares),
             plane.veil(result.chances.region.clearance(plane.settings)),
         )
+        labels = labels[~np.isclose(labels["level"], logit(result.chance))]  # The key names that line.
         layers = [
             plane.filled(bands).encode(colour, detail="chance:N"),
             plane.stroked(lines, color=INK, strokeWidth=0.6, opacity=0.55),

@@ -22,6 +22,7 @@ from labdb.core.names import split_header
 from labdb.core.options import Nominal
 from labdb.core.table import Table
 from labdb.core.wording import significant
+from labdb.db.evaluations import Inputs
 from labdb.reporting.traces import points_of
 from labdb.stats.groups import grouping_by, of_group
 
@@ -55,6 +56,7 @@ def plot(
     x_max: float | None = None,
     y_min: float | None = None,
     y_max: float | None = None,
+    notes: bool = True,
 ) -> Plot:
     """Draw any columns as points, boxes, bars or lines, or a study's curves with their mean.
 
@@ -88,6 +90,7 @@ def plot(
         x_max: Where it ends.
         y_min: Where the vertical axis starts.
         y_max: Where it ends.
+        notes: Print the small print in the figure's file. The result's `notes` have it for a caption.
 
     Example:
         >>> import pandas as pd
@@ -102,14 +105,14 @@ def plot(
 class _Selection:
     rows: PlotRows
     letters: Letters | None = None
-    test_ids: Mapping[int, int] = field(default_factory=dict)
+    tests: Mapping[int, Inputs] = field(default_factory=dict)
     """For curves, by row."""
 
 
 def _select(table: Table, options: PlotOptions) -> _Selection:
     if options.style == "curves":
-        rows, ids = curve_rows(table, options)
-        return _Selection(rows, test_ids=ids)
+        rows, tests = curve_rows(table, options)
+        return _Selection(rows, tests=tests)
     rows = plot_rows(table, options)
     letters = letters_of(table, rows, options) if options.builds_on else None
     return _Selection(with_own_checks(rows, options), letters)
@@ -141,7 +144,7 @@ def _of_results(chosen: _Selection, options: PlotOptions) -> Plot:
 
 def _of_curves(chosen: _Selection, options: PlotOptions) -> Plot:
     rows = chosen.rows
-    traces, x, y = read_traces(rows, chosen.test_ids, options)
+    traces, x, y = read_traces(rows, chosen.tests, options)
     grouping = grouping_of(rows)
     means = [
         mean_curve(levels, [traces[at] for at in np.flatnonzero(grouping.index == number)], options)
@@ -176,7 +179,7 @@ def _plot(
         x_title=x,
         y_title=y,
         notes=tuple(notes),
-        n=sum(group.n for group in groups),
+        n=None if rows.lacks_spread else sum(group.n or 0 for group in groups),
         groups=tuple(groups),
         points=points,
         rows=rows,

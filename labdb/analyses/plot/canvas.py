@@ -1,6 +1,5 @@
 """A plot's axes and data, on which its marks are drawn."""
 
-import math
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -9,6 +8,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from labdb.analyses.plot.placing import placing
 from labdb.analyses.plot.result import Plot
 from labdb.analyses.plot.rows import EPOCH, MILLISECOND, Role
 from labdb.reporting.log_axis import log_axis
@@ -18,7 +18,7 @@ from labdb.reporting.series import series
 Part = Literal["point", "group", "mean curve"]
 
 _HEIGHTS = ["y", "mean", "low", "high", "low_whisker", "high_whisker"]
-_MARGIN, _ROOM_FOR_A_LABEL, _ROOM_IN_A_PANEL = 0.05, 0.1, 0.2
+_MARGIN, _ROOM_FOR_A_LABEL, _ROOM_IN_A_PANEL = 0.05, 0.1, 0.12
 # The share of a level's width that its marks take.
 _FILLED = 0.8
 _MOST_COUNTED = 12
@@ -38,9 +38,15 @@ class Canvas:
     link: Link | None = None
 
     def levels(self, role: Role) -> list[str]:
-        if not (name := self.plot.rows.columns.get(role)):
-            return [""]
-        return list(self.plot.data.frame[name].cat.remove_unused_categories().cat.categories)
+        return self._levels.get(role, [""])
+
+    @cached_property
+    def _levels(self) -> dict[Role, list[str]]:
+        return {
+            role: list(self.plot.data.frame[name].cat.remove_unused_categories().cat.categories)
+            for role, name in self.plot.rows.columns.items()
+            if role != "x" or self.has_levels
+        }
 
     def title(self, role: Role) -> str:
         return self.plot.heading(self.plot.rows.columns[role])
@@ -55,26 +61,39 @@ class Canvas:
         columns = self.plot.rows.columns
         return "colour" in columns and list(columns.values()).count(columns["colour"]) == 1
 
-    @property
+    @cached_property
     def places(self) -> int:
-        """How many groups stand side by side at one level of x."""
-        return len(self.levels("colour")) if self.has_levels and self._has_own_colours else 1
+        """How many groups stand side by side at one level of x. Colours that follow from it need only one place."""
+        if not self.has_levels:
+            return 1
+        columns = [name for role, name in self.plot.rows.columns.items() if role != "colour"]
+        spots = {tuple(group.levels[name] for name in columns) for group in self.plot.groups}
+        return len(self.levels("colour")) if len(spots) < len(self.plot.groups) else 1
 
     @property
     def counts_each_group(self) -> bool:
         """Whether n is written over each group, as it differs and there is room."""
-        groups, across = (
-            self.plot.groups,
-            self.places * len(self.levels("x")) if self.has_levels else math.inf,
-        )
-        return len({group.n for group in groups}) > 1 and across <= _MOST_COUNTED
+        has_room = self.has_levels and self.places * len(self.levels("x")) <= _MOST_COUNTED
+        return has_room and len({group.n for group in self.plot.groups}) > 1
+
+    @property
+    def notes(self) -> list[str]:
+        """The plot's small print, and what its layout adds to that."""
+        further = {
+            "Numbers at the top: n": self.counts_each_group,
+            "A number counts run-outs that coincide": (self._marks.filter(["count"]) > 1).any(axis=None),
+            "Run-outs that would hide each other are set side by side": self._marks.filter(["lane"]).any(
+                axis=None
+            ),
+        }
+        return [*self.plot.notes, *(note for note, holds in further.items() if holds)]
 
     @cached_property
     def _marks(self) -> pd.DataFrame:
         plot = self.plot
         points = plot.points.assign(part="point")
-        if self.has_levels:
-            points["jitter"] = np.random.default_rng(0).uniform(-0.3, 0.3, len(points)).round(3)
+        if plot.style != "curves":
+            points = points.join(placing(plot))
         if self.link and "specimen" in points:
             points["url"] = points["specimen"].map(self.link, na_action="ignore").fillna("")
         parts = [points, *(self._groups() if plot.rows.has_means else ()), *self._mean_curves()]
@@ -115,10 +134,10 @@ class Canvas:
 
     @cached_property
     def y_range(self) -> tuple[float, float]:
-        """With room for letters and counts above the marks."""
+        """With room for letters above the marks."""
         plot, values = self.plot, self._marks.filter(_HEIGHTS).to_numpy(float)
         room = _ROOM_IN_A_PANEL if "panel" in plot.rows.columns else _ROOM_FOR_A_LABEL
-        above = _MARGIN + room * (bool(plot.options.builds_on) + self.counts_each_group)
+        above = _MARGIN + room * bool(plot.options.builds_on)
         if plot.options.log_y:
             low, high = _widened(np.log10(values[values > 0]), above)
             return 10**low, 10**high
@@ -187,17 +206,18 @@ class Canvas:
     def shift(self, *, jitter: bool = False) -> Any:
         """From the middle of a level to its colour's place. It goes by the scale, which a layout may reorder."""
         terms = ["0"]
-        if self.places > 1 and self.plot.style != "line":
+        if self.places > 1:
             terms.append(
                 f"(indexof(domain('color'), datum.colour) - {(self.places - 1) / 2}) * {self._place}"
             )
-        if jitter and self.has_levels and self.plot.style != "line":
+        if jitter and self.has_levels:
             terms.append(f"datum.jitter * min({self._place}, 60)")
         return alt.expr(" + ".join(terms))
 
     @property
     def _place(self) -> str:
-        return f"min(bandwidth('x') * {_FILLED / self.places}, 70)"
+        # Lines that are shifted far apart do not look parallel.
+        return f"min(bandwidth('x') * {_FILLED / self.places}, {16 if self.plot.style == 'line' else 70})"
 
 
 def as_key(level: str) -> str:

@@ -2,22 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from labdb.analyses.common import stored
 from labdb.analyses.common.rows import select_rows
+from labdb.analyses.curve.records import stated_section
+from labdb.analyses.curve.summary import SIZES
 from labdb.analyses.plot.groups import margins
 from labdb.analyses.plot.options import LINEAR, PlotOptions
 from labdb.analyses.plot.rows import PlotRows, in_own_terms, named_once, refuse_too_many
 from labdb.core import units
 from labdb.core.arrays import Floats
-from labdb.core.curve import Channel
+from labdb.core.curve import Channel, Curve
 from labdb.core.dataset import valid_rows
 from labdb.core.errors import AnalysisError, InputError
 from labdb.core.remedies import Remedy
 from labdb.core.table import Table
+from labdb.db.evaluations import Inputs
 from labdb.reporting.curve_figures import shared_axes
 from labdb.reporting.traces import Trace
 from labdb.stats.groups import Levels
@@ -40,8 +44,8 @@ class MeanCurve:
     high: Floats
 
 
-def curve_rows(table: Table, options: PlotOptions) -> tuple[PlotRows, Mapping[int, int]]:
-    """The valid tests that have a curve, and each row's `test_id`. No curve is read yet."""
+def curve_rows(table: Table, options: PlotOptions) -> tuple[PlotRows, Mapping[int, Inputs]]:
+    """The valid tests that have a curve, and each row's test. No curve is read yet."""
     for axis, is_log in (("x", options.log_x), ("y", options.log_y)):
         if is_log:
             raise InputError("Curves are drawn on linear axes.", code="bad option", remedies=[LINEAR[axis]])
@@ -49,7 +53,7 @@ def curve_rows(table: Table, options: PlotOptions) -> tuple[PlotRows, Mapping[in
     tests = {
         id: test
         for kind in sorted(kinds)
-        for id, test in stored.tests_of(table, kind).items()
+        for id, test in stored.tests_of(table, kind, SIZES if kind == "tensile" else ()).items()
         if test.inputs.curve
     }
     has_curve = table.frame["test_id"].isin(tests) if tests else pd.Series(False, table.frame.index)
@@ -66,25 +70,47 @@ def curve_rows(table: Table, options: PlotOptions) -> tuple[PlotRows, Mapping[in
     if len(data.frame) > _MOST_CURVES:
         message = f"There are {len(data.frame)} curves, and a plot has at most {_MOST_CURVES}."
         raise AnalysisError(message, code="too many curves", remedies=[Remedy("Filter for some series")])
-    hashes = {"(curve)": stored.hashes_and_settings(table, tests)["(curve)"]}
+    hashes: dict[str, pd.Series[Any]] = {"(curve)": stored.hashes_and_settings(table, tests)["(curve)"]}
+    if "stress" in (options.x, options.y):
+        hashes["(cross-section)"] = table.frame["test_id"].map(lambda id: _given_section(tests[id].inputs))
     data = replace(data, extra=hashes, checks=in_own_terms(list(data.checks), options))
     ids = table.frame["test_id"][data.frame.index]
-    return PlotRows(data, columns, "numbers", has_means=False), dict(
-        zip(ids.index, ids.tolist(), strict=True)
-    )
+    own = {row: tests[id].inputs for row, id in zip(ids.index, ids.tolist(), strict=True)}
+    return PlotRows(data, columns, "numbers", has_means=False), own
 
 
-def read_traces(rows: PlotRows, ids: Mapping[int, int], options: PlotOptions) -> tuple[list[Trace], str, str]:
+def read_traces(
+    rows: PlotRows, tests: Mapping[int, Inputs], options: PlotOptions
+) -> tuple[list[Trace], str, str]:
     """A trace for each row, in the first one's units and without gaps, and the titles of x and y."""
-    found = stored.curves_of(rows.data.source, ids.values())
-    across, up = shared_axes([found[id] for id in ids.values()], options.x, options.y)
+    found = stored.curves_of(rows.data.source, [test.test_id for test in tests.values()])
+    curves = [found[test.test_id] for test in tests.values()]
+    if "stress" in (options.x, options.y):
+        curves = list(map(_with_stress, curves, tests.values()))
+    across, up = shared_axes(curves, options.x, options.y)
     traces = []
-    for row, xs, ys in zip(ids, across.channels, up.channels, strict=True):
+    for row, curve, xs, ys in zip(tests, curves, across.channels, up.channels, strict=True):
         x, y = _in_unit(xs, across.channels[0].unit), _in_unit(ys, up.channels[0].unit)
         is_whole = ~np.isnan(x) & ~np.isnan(y)
-        name = found[ids[row]].name if rows.data.specimens is None else rows.data.specimens[row]
+        name = curve.name if rows.data.specimens is None else rows.data.specimens[row]
         traces.append(Trace(name, x[is_whole], y[is_whole]))
     return traces, across.title, up.title
+
+
+def _given_section(test: Inputs) -> float | None:
+    """In mm², from a tensile specimen's stored sizes."""
+    sizes = {name: float(size) for name, size in test.values.items() if name in SIZES}
+    section = stated_section(sizes, from_dimensions=True)
+    return section[0] if section else None
+
+
+def _with_stress(curve: Curve, test: Inputs) -> Curve:
+    """Force over the cross-section comes before a recorded stress, as it does for the tensile strength."""
+    area, force = _given_section(test), curve.channel("force")
+    if not (area and force and units.convertible(force.unit, "N")):
+        return curve
+    stress = Channel("stress", "MPa", _in_unit(force, "N") / area, "stress")
+    return replace(curve, channels=(stress, *curve.channels))
 
 
 def _in_unit(channel: Channel, unit: str | None) -> Floats:

@@ -1,5 +1,6 @@
 """A plot's marks, in panels and with its small print."""
 
+from dataclasses import replace
 from typing import Any
 
 import altair as alt
@@ -13,6 +14,7 @@ from labdb.reporting.theme import HEIGHT, INK, MUTED, PRIMARY, Figure, finish, l
 # A page stretches a single plot to its own width, but not panels.
 _PANELS_WIDTH, _PANEL_HEIGHT, _MOST_COLUMNS = 660, 260, 3
 _MANY_POINTS = 150
+_ROW = 14
 _PLAIN_FILL = "#A6D8F5"
 
 
@@ -24,7 +26,6 @@ def plot_figure(result: Plot, link: Link | None = None) -> Figure:
     canvas = Canvas(result, link)
     style = {"points": _points, "box": _boxes, "bar": _bars, "line": _lines, "curves": _curves}[result.style]
     layers = layered(*style(canvas), *_labels(canvas))
-    notes = [*result.notes, *(["Numbers at the top: n"] if canvas.counts_each_group else [])]
     figure: Figure
     if "panel" in result.rows.columns:
         levels = list(map(as_key, canvas.levels("panel")))
@@ -33,12 +34,15 @@ def plot_figure(result: Plot, link: Link | None = None) -> Figure:
         header = alt.Header(title=canvas.title("panel"), labelColor=INK, labelPadding=4, titlePadding=2)
         facet = alt.Facet("panel:N", sort=levels, header=header)
         figure = alt.FacetChart(facet=facet, spec=layers, columns=columns)
-        figure = with_notes(figure.resolve_axis(x="independent"), notes)
+        figure = with_notes(figure.resolve_axis(x="independent"), canvas.notes)
     else:
-        figure = captioned(layers, notes)
+        figure = captioned(
+            layers, canvas.notes, above=8 + _ROW * (bool(result.options.builds_on) + canvas.counts_each_group)
+        )
         figure.height = HEIGHT + 120
     figure.data = canvas.data
-    figure.usermeta = {"layout": result.options.print_layout().chosen()}
+    # A report needs the small print, whatever a paper does with it.
+    figure.usermeta = {"layout": replace(result.options.print_layout(), notes=True).chosen()}
     return finish(figure, result.data.source)
 
 
@@ -69,8 +73,9 @@ def _boxes(canvas: Canvas) -> list[alt.Chart]:
 
 def _lines(canvas: Canvas) -> list[alt.Chart]:
     """A group that has no mean breaks its line."""
-    lines = canvas.of("group").mark_line(strokeWidth=1.6, invalid="break-paths-filter-domains")
-    means = canvas.of("group", "mean").mark_point(filled=True, size=55, opacity=1)
+    shift = canvas.shift()
+    lines = canvas.of("group").mark_line(strokeWidth=1.6, invalid="break-paths-filter-domains", xOffset=shift)
+    means = canvas.of("group", "mean").mark_point(filled=True, size=55, opacity=1, xOffset=shift)
     return [
         *_single_results(canvas, opacity=0.35, size=14),
         *_error_bars(canvas, is_coloured=True),
@@ -100,40 +105,59 @@ def _fill_like(colours: dict[str, Any]) -> dict[str, Any]:
 
 
 def _single_results(canvas: Canvas, opacity: float | None = None, size: float = 42) -> list[alt.Chart]:
-    """In their group's colour at this `opacity`, or else white, to stand out on a bar or a box."""
-    plot, points = canvas.plot, canvas.of("point")
+    """In their group's colour at this `opacity`, or else white, to stand out on a bar or a box.
+
+    Those that have no summary beside them show their group's colour themselves.
+    """
+    plot, points = canvas.plot, canvas.of("point").transform_filter("!datum.is_repeat")
     if plot.points.empty:
         return []
     tooltips = [alt.Tooltip("y:Q", title=plot.y_title, format=".6~r")]
     if plot.data.specimens is not None:
         tooltips.insert(0, alt.Tooltip("specimen:N", title="Specimen"))
-    channels: dict[str, Any] = {
-        "y": canvas.y("y"),
-        "tooltip": tooltips,
-        **({"href": "url:N"} if canvas.link else {}),
-    }
-    shift, scale = canvas.shift(jitter=True), 0.5 if len(plot.points) > _MANY_POINTS else 1
+    points = points.encode(canvas.y("y"), tooltip=tooltips, **({"href": "url:N"} if canvas.link else {}))
+    place, scale = _place_of_a_point(canvas), 0.5 if len(plot.points) > _MANY_POINTS else 1
     if opacity:
-        marks = points.mark_point(filled=True, size=size * scale, opacity=opacity, xOffset=shift)
-        channels |= canvas.colours("point")
+        colours, outline = canvas.colours("point"), {}
+        marks = points.mark_point(filled=True, size=size * scale, opacity=opacity, **place).encode(**colours)
     else:
-        marks = points.mark_point(
-            size=16 * scale, fill="white", stroke=INK, strokeWidth=0.7, opacity=1, xOffset=shift
+        colours, outline = canvas.colours("fill"), {"stroke": INK, "strokeWidth": 0.7}
+        marks = points.mark_point(size=16 * scale, fill="white", opacity=1, **outline, **place)
+    if not any(group.runouts for group in plot.groups):
+        return [marks]
+    alone = points.mark_point(filled=True, size=36, opacity=0.9, **outline, **place).encode(**colours)
+    return [
+        marks.transform_filter("!datum.is_alone"),
+        alone.transform_filter("datum.is_alone"),
+        _arrows(canvas, place),
+    ]
+
+
+def _lives_go_up(plot: Plot) -> bool:
+    return is_life(plot.data.fields[str(plot.options.y)])
+
+
+def _place_of_a_point(canvas: Canvas) -> dict[str, Any]:
+    """Run-outs of several colours that coincide stand side by side, across their arrows."""
+    if canvas.has_levels:
+        return {"xOffset": canvas.shift(jitter=True)}
+    return {"xOffset" if _lives_go_up(canvas.plot) else "yOffset": alt.expr("(datum.lane || 0) * 10")}
+
+
+def _arrows(canvas: Canvas, place: dict[str, Any]) -> alt.Chart:
+    """A run-out's arrow points towards longer lives. Where several coincide, their number follows it."""
+    look: dict[str, Any]
+    if _lives_go_up(canvas.plot):
+        text, look = (
+            "datum.count > 1 ? ['' + datum.count, '↑'] : ['', '↑']",
+            {"baseline": "bottom", "dy": -15},
         )
-    return [marks.encode(**channels), *_arrows(canvas, shift)]
-
-
-def _arrows(canvas: Canvas, shift: Any) -> list[alt.Chart]:
-    """A run-out's arrow points towards longer lives."""
-    plot = canvas.plot
-    if not plot.points["runout"].any():
-        return []
-    is_up = is_life(plot.data.fields[str(plot.options.y)])
-    look: dict[str, Any] = (
-        {"text": "↑", "baseline": "bottom", "dy": -1} if is_up else {"text": "→", "align": "left", "dx": 3}
-    )
-    arrows = canvas.of("point").transform_filter("datum.runout")
-    return [arrows.mark_text(color=INK, fontSize=13, xOffset=shift, **look).encode(canvas.y("y"))]
+    else:
+        text, look = "'→' + (datum.count > 1 ? datum.count : '')", {"align": "left", "dx": 3}
+    arrows = canvas.of("point").transform_filter("datum.runout && !datum.is_repeat")
+    marks = arrows.mark_text(text=alt.expr(text), color=INK, fontSize=12, lineHeight=13, **place, **look)
+    chart: alt.Chart = marks.encode(canvas.y("y"))
+    return chart
 
 
 def _filled(canvas: Canvas, having: str, width: Any) -> alt.Chart:
@@ -179,14 +203,16 @@ def _across(canvas: Canvas, column: str, width: Any, thickness: float = 1.2, col
 
 
 def _labels(canvas: Canvas) -> list[alt.Chart]:
-    """Each group's letters and n."""
-    labels, look = [], {"fontSize": 12, "xOffset": canvas.shift()}
-    if canvas.plot.options.builds_on:
-        letters = canvas.of("group").mark_text(color=INK, baseline="bottom", dy=-5, **look)
-        if canvas.plot.style == "line" and (colours := canvas.colours("point")):
-            letters = letters.encode(colours["color"])  # They stand over one another.
-        labels.append(letters.encode(canvas.y("top"), text="letters:N"))
+    """Each group's letters over its marks, and its n over the plot. No range of y can hide them."""
+    labels, has_letters = [], bool(canvas.plot.options.builds_on)
+    look = {"fontSize": 12, "baseline": "bottom", "xOffset": canvas.shift()}
+    if has_letters:
+        y = alt.expr("clamp(scale('y', datum.top), 0, range('y')[0]) - 4")
+        letters = canvas.of("group").encode(text="letters:N")
+        if canvas.plot.style == "line":  # Other series' lines pass through them.
+            labels.append(letters.mark_text(stroke="white", strokeWidth=3, strokeJoin="round", y=y, **look))
+        labels.append(letters.mark_text(color=INK, y=y, **look))
     if canvas.counts_each_group:
-        counts = canvas.of("group").mark_text(color=MUTED, baseline="top", y=1, **look)
+        counts = canvas.of("group").mark_text(color=MUTED, y=-4 - _ROW * has_letters, **look)
         labels.append(counts.encode(text=alt.Text("n:Q", format="d")))
     return labels

@@ -35,7 +35,8 @@ class PlottedGroup:
     """A group with run-outs has no summary, since that would understate its lives."""
 
     levels: Levels
-    n: int
+    n: int | None
+    """None for a published mean that lacks its n or its SD."""
     runouts: int
     mean: float | None
     sd: float | None
@@ -88,7 +89,8 @@ def summaries(rows: PlotRows, grouping: Grouping, options: PlotOptions) -> list[
         mean, sd, low, high = (None if np.isnan(number) else number for number in row)
         levels = {name: _level(rows, name, firsts[name].iloc[at]) for name in rows.factors}
         box = boxes[at] if boxes and is_summarised[at] else None
-        groups.append(PlottedGroup(levels, int(counts[at]), int(runouts[at]), mean, sd, low, high, box))
+        n = None if rows.lacks_spread else int(counts[at])
+        groups.append(PlottedGroup(levels, n, int(runouts[at]), mean, sd, low, high, box))
     return groups
 
 
@@ -117,7 +119,7 @@ def single_results(
     data = rows.data
     points = pd.DataFrame({role: data.frame[name] for role, name in rows.columns.items()}, data.frame.index)
     points = points.assign(y=data.frame[str(options.y)], runout=rows.ran_out, specimen=data.specimens)
-    is_drawn = np.full(len(points), not data.spread)
+    is_drawn = np.full(len(points), not rows.is_published)
     if not options.draws_points:
         is_drawn &= np.array([group.runouts > 0 for group in groups])[grouping.index]
         ends = [

@@ -4,10 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
-import numpy as np
-
 from labdb.analyses.anova.analysis import ANALYSIS as ANOVA
 from labdb.analyses.anova.options import AnovaOptions
+from labdb.analyses.anova.within import letters_at
 from labdb.analyses.common.identities import keys_of
 from labdb.analyses.common.saved import saved_record
 from labdb.analyses.plot.options import NO_LETTERS, PlotOptions
@@ -20,7 +19,6 @@ from labdb.core.result import jsonable
 from labdb.core.table import Table
 from labdb.core.wording import exact, listed
 from labdb.db.analyses import AnalysisRecord
-from labdb.stats.anova.letters import grouping_letters
 
 _METHODS = {"classical": "Tukey", "welch": "Games–Howell", "kruskal": "Dunn"}
 
@@ -49,14 +47,17 @@ def letters_of(table: Table, rows: PlotRows, options: PlotOptions) -> Letters:
     compared = next(
         factors[rows.columns[role]] for role in _INNERMOST_FIRST if _is_inner(role, rows, factors)
     )
-    held, pairs = _comparisons(record, compared)
+    held = _interacting(record, compared)
+    found = letters_at(record.result["simple_effects" if held else "comparisons"], compared, held)
     settings = data.frame[[compared, *held]].astype("str")
-    found = _letters(record.name, pairs, held)
-    cells = [(level, tuple(at)) for level, *at in settings.to_numpy().tolist()]
+    cells = list(settings.itertuples(index=False, name=None))
     if not found.keys() >= set(cells):
-        _refuse(record.name, "does not compare all of these groups", "no letters")
+        within = f" within each {listed(held)}" if held else ""
+        _refuse(record.name, f"gives no letters to all the levels of {compared}{within}", "no letters")
     of_rows = dict(zip(settings.index, map(found.__getitem__, cells), strict=True))
-    return Letters(of_rows, _meaning(data, saved, compared, held), _doubts(record))
+    pooled = [factor for factor in saved.factors if factor not in (compared, *held)]
+    checks = (*_doubts(record), *_of_averages(data, compared, pooled))
+    return Letters(of_rows, _meaning(data, saved, compared, held, pooled), checks)
 
 
 def _is_inner(role: Role, rows: PlotRows, factors: Collection[str]) -> bool:
@@ -133,60 +134,42 @@ def _refuse_other_rows(record: AnalysisRecord, saved: AnovaOptions, options: Plo
     _refuse(record.name, why, "other rows", *ways)
 
 
-def _comparisons(record: AnalysisRecord, factor: str) -> tuple[list[str], list[Mapping[str, Any]]]:
-    """The factors within whose levels this one is compared, as it interacts with them, and its comparisons."""
-    result = record.result
-    interactions = [
-        term["factors"] for term in result["terms"] if term["significant"] and factor in term["factors"]
-    ]
-    held = list(dict.fromkeys(other for each in interactions for other in each if other != factor))
-    pairs = [
-        pair
-        for pair in result["simple_effects" if held else "comparisons"]
-        if pair["factor"] == factor and pair["at"].keys() == set(held)
-    ]
-    if not pairs:
-        _refuse(
-            record.name, f"does not compare the levels of {factor} within each {listed(held)}", "no letters"
-        )
-    return held, pairs
+def _interacting(record: AnalysisRecord, factor: str) -> list[str]:
+    """The factors within whose levels this one is compared."""
+    terms = (term["factors"] for term in record.result["terms"] if term["significant"])
+    return list(dict.fromkeys(other for term in terms if factor in term for other in term if other != factor))
 
 
-def _letters(
-    name: str, pairs: Sequence[Mapping[str, Any]], held: Sequence[str]
-) -> dict[tuple[str, tuple[str, ...]], str]:
-    """By level and by the levels of the factors that are held."""
-    families: dict[tuple[str, ...], list[Mapping[str, Any]]] = {}
-    for pair in pairs:
-        families.setdefault(tuple(pair["at"][factor] for factor in held), []).append(pair)
-    found: dict[tuple[str, tuple[str, ...]], str] = {}
-    for at, family in families.items():
-        means = {pair[side]: pair[f"mean_{side}"] for pair in family for side in "ab"}
-        places = {level: place for place, level in enumerate(means)}
-        alike = np.eye(len(means), dtype=np.bool_)
-        for pair in family:
-            alike[places[pair["a"]], places[pair["b"]]] = not pair["significant"]
-        if (letters := grouping_letters(np.array(list(means.values())), alike | alike.T)) is None:
-            _refuse(name, "has more groups than there are letters", "no letters")
-        found |= {(level, at): own for level, own in zip(means, letters, strict=True)}
-    return found
+def _labels(data: Dataset, names: Sequence[str]) -> str:
+    return listed(data.fields[name].label if name in data.fields else name for name in names)
 
 
-def _meaning(data: Dataset, saved: AnovaOptions, compared: str, held: Sequence[str]) -> tuple[str, str]:
-    def labels(names: Sequence[str]) -> str:
-        return listed(data.fields[name].label if name in data.fields else name for name in names)
-
-    pooled = [factor for factor in saved.factors if factor not in (compared, *held)]
-    scope = f" within each {labels(held)}" if held else ""
+def _meaning(
+    data: Dataset, saved: AnovaOptions, compared: str, held: Sequence[str], pooled: Sequence[str]
+) -> tuple[str, str]:
+    scope = f" within each {_labels(data, held)}" if held else ""
     if pooled:
-        scope += f", averaged over {labels(pooled)}"
+        scope += f", averaged over {_labels(data, pooled)}"
     how = [_METHODS[saved.method] + (" on logarithms" if saved.log else ""), f"α = {saved.alpha:g}"]
     if allowed := [*saved.blocks, *saved.covariates, *saved.random]:
-        how.append(f"allowing for {labels(allowed)}")
+        how.append(f"allowing for {_labels(data, allowed)}")
     return (
-        f"Letters compare {labels([compared])}{scope}",
+        f"Letters compare {_labels(data, [compared])}{scope}",
         f"Same letter: no significant difference ({', '.join(how)})",
     )
+
+
+def _of_averages(data: Dataset, compared: str, pooled: Sequence[str]) -> list[Check]:
+    """A reader takes a letter to be of the one group under it."""
+    if not pooled:
+        return []
+    others = _labels(data, pooled)
+    message = (
+        f"The letters are the same for each {others}, and are no test of the single groups under them: "
+        f"the ANOVA compares the {_labels(data, [compared])} on average, as it found no interaction with {others}."
+    )
+    remedy = Remedy(f"For letters of single groups, filter both the ANOVA and the plot for one {others}")
+    return [Check("averaged letters", "warn", message, remedies=(remedy,))]
 
 
 def _doubts(record: AnalysisRecord) -> tuple[Check, ...]:

@@ -1,7 +1,7 @@
 """A plot as its reader gets it: the figure, what its marks mean, and the numbers that are drawn."""
 
 from base64 import b64encode
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,15 +10,15 @@ import pandas as pd
 
 from labdb.analyses.common.overwriting import write_output
 from labdb.analyses.common.rows_answer import RowsAnswer
+from labdb.analyses.plot.cells import group_cells
 from labdb.analyses.plot.curves import MeanCurve
 from labdb.analyses.plot.groups import PlottedGroup
 from labdb.analyses.plot.options import ErrorBars, PlotOptions, Style
 from labdb.analyses.plot.rows import EPOCH, MILLISECOND, PlotRows
 from labdb.core.errors import InputError, quoted
-from labdb.core.names import join_header
 from labdb.core.print_layout import FIGURE_FORMATS
-from labdb.core.result import Section, jsonable
-from labdb.core.wording import listed, percent, significant, span
+from labdb.core.result import Section, TableSet, jsonable
+from labdb.core.wording import listed
 
 if TYPE_CHECKING:
     from labdb.reporting.theme import Figure
@@ -33,7 +33,7 @@ class Plot(RowsAnswer):
     y_title: str
     notes: tuple[str, ...]
     """The figure's small print."""
-    n: int
+    n: int | None
     groups: tuple[PlottedGroup, ...]
     mean_curves: tuple[MeanCurve, ...] = ()
     points: pd.DataFrame
@@ -51,26 +51,29 @@ class Plot(RowsAnswer):
         return ", ".join(self.data.fields[name].header for name in names)
 
     def tables(self) -> list[Section]:
-        table = self.by_group(self.groups, map(self._cells, self.groups))
-        return [Section("Groups", table.loc[:, table.ne("").any()])]
-
-    def _cells(self, group: PlottedGroup) -> dict[str, str]:
-        unit = self.units.get(str(self.options.y))
-        numbers = {"Mean": group.mean, "SD": group.sd}
-        if self.style == "box":
-            names = ("Low whisker", "First quartile", "Median", "Third quartile", "High whisker")
-            numbers = dict(zip(names, asdict(group.box).values() if group.box else [None] * 5, strict=True))
-        ends = span(group.low, group.high, 5)
-        return {
-            "n": str(group.n),
-            "Run-outs": str(group.runouts) if any(each.runouts for each in self.groups) else "",
-            **{
-                join_header(name, unit): "" if value is None else significant(value, 5)
-                for name, value in numbers.items()
-            },
-            **({} if self.error_bars == "none" else {join_header(centre_words(self.options), unit): ends}),
-            "Letters": group.letters or "",
+        """In the figure's order, and under its labels."""
+        order, relabel = list(self.options.order), self.options.relabel
+        ranks = {
+            name: {level: at for at, level in enumerate(dict.fromkeys([*order, *self._levels(name)]))}
+            for name in self.rows.factors
         }
+        groups = sorted(self.groups, key=lambda each: [ranks[name][each.levels[name]] for name in ranks])
+        labelled = [
+            replace(each, levels={name: relabel.get(level, level) for name, level in each.levels.items()})
+            for each in groups
+        ]
+        table = self.by_group(
+            labelled, group_cells(groups, self.options, self.units.get(str(self.options.y)))
+        )
+        return [Section(self.title, table.loc[:, table.ne("").any()])]
+
+    def _levels(self, name: str) -> list[str]:
+        return [group.levels[name] for group in self.groups]
+
+    def table_set(self) -> TableSet:
+        """A new label is text, as a level is."""
+        tables = super().table_set()
+        return replace(tables, texts=tables.texts.union(self.options.relabel.values()))
 
     @property
     def figure(self) -> "Figure":
@@ -88,7 +91,7 @@ class Plot(RowsAnswer):
 
         spec = self_contained(self.figure)
         check_levels([spec], self.options)
-        return figure_file(spec, format)
+        return figure_file(spec, format, self.options)
 
     def write(self, path: str | PathLike[str], *, force: bool = False) -> None:
         """Write the figure to a file.
@@ -110,9 +113,3 @@ def figure_format(path: Path) -> str:
         message = f"A figure cannot be written as {quoted(path.name)}. End its name with {endings}."
         raise InputError(message, code="bad option")
     return format
-
-
-def centre_words(options: PlotOptions) -> str:
-    """What a mean and its error bar are."""
-    interval = f"Mean with {percent(1 - options.alpha)} confidence interval"
-    return {"sd": "Mean ± SD", "se": "Mean ± SE", "ci": interval, "none": "Mean"}[options.error_bars]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Annotated, Literal
 
 import pandas as pd
@@ -19,6 +20,7 @@ from labdb.core.fields import Field
 from labdb.core.filters import key_of
 from labdb.core.options import Column, GroupingOptions
 from labdb.core.remedies import Remedy
+from labdb.core.summaries import mean_column, with_means_as
 from labdb.core.table import Table
 from labdb.core.wording import counted
 from labdb.stats.specimens import INDEPENDENCE, averaged, independence_checks
@@ -43,6 +45,12 @@ class PlotRows:
     """Of the x axis. In `data`, dates are milliseconds since 1970."""
     has_means: bool
     """Whether rows are summarised. A scatter plot's are not."""
+    lacks_spread: bool = False
+    """Whether the rows are published means, one for each group, that lack an n or an SD."""
+
+    @property
+    def is_published(self) -> bool:
+        return self.lacks_spread or self.data.spread is not None
 
     @property
     def factors(self) -> list[str]:
@@ -65,12 +73,13 @@ class _ByX(GroupingOptions):
 
 
 def plot_rows(table: Table, options: PlotOptions) -> PlotRows:
-    y = str(options.y)
     across = table.require(options.x) if options.x else None
     scale = _scale(table, across, options)
     has_means = scale == "levels" or options.style == "line"
     if options.log_x and scale != "numbers":
-        message = "Only points or lines along a column of numbers can have a logarithmic x axis."
+        message = (
+            "Only points or lines along a column of numbers, with no letters, can have a logarithmic x axis."
+        )
         raise InputError(message, code="bad option", remedies=[LINEAR["x"]])
     of_sizes = _size_checks(table, options) if across and has_means else []
     x = options.x
@@ -82,20 +91,37 @@ def plot_rows(table: Table, options: PlotOptions) -> PlotRows:
     numbers = [columns["x"]] if scale != "levels" else []
     categories = [name for name in dict.fromkeys(columns.values()) if name not in numbers]
     refuse_too_many(table, {role: name for role, name in columns.items() if name in categories}, options)
-    data = select_rows(
-        table,
-        options.where,
-        response=y,
-        numbers=numbers,
-        categories=categories,
-        keep_blank=options.keep_blank,
-        groups=[*numbers, *categories] if has_means else categories,
-    )
+    data, lacks_spread = _select(table, options, numbers, categories, has_means=has_means)
     if across and scale == "levels" and across.is_numeric and is_life(across):
         data = replace(data, extra={**select(table, numbers=[str(x)]).extra, **data.extra})
-    rows = PlotRows(replace(data, checks=(*data.checks, *of_sizes)), columns, scale, has_means)
+    rows = PlotRows(replace(data, checks=(*data.checks, *of_sizes)), columns, scale, has_means, lacks_spread)
     _refuse_unfit(rows, options)
     return rows
+
+
+def _select(
+    table: Table, options: PlotOptions, numbers: list[str], categories: list[str], *, has_means: bool
+) -> tuple[Dataset, bool]:
+    """The rows, and whether they are published means that lack an n or an SD."""
+    y, columns = str(options.y), [*numbers, *categories]
+    chosen = partial(
+        select_rows,
+        where=options.where,
+        categories=categories,
+        keep_blank=options.keep_blank,
+        groups=columns if has_means else categories,
+    )
+    try:
+        return chosen(table, response=y, numbers=numbers), False
+    except AnalysisError as error:
+        if error.code != "spread lacking" or not (mean := mean_column(table, y)):
+            raise
+    data = chosen(with_means_as(table, y, mean), numbers=[y, *numbers])
+    if has_means and (data.frame.duplicated(columns).any() if columns else len(data.frame) > 1):
+        message = "Several published means fall into one group. Without n and SD they cannot be pooled."
+        advice = Remedy("Tell them apart by x, colours or panels, or filter for some")
+        raise AnalysisError(message, code="spread lacking", remedies=[advice])
+    return data, True
 
 
 def with_own_checks(rows: PlotRows, options: PlotOptions) -> PlotRows:
@@ -163,8 +189,7 @@ def refuse_too_many(table: Table, columns: Mapping[Role, str], options: PlotOpti
 
 
 def _scale(table: Table, across: Field | None, options: PlotOptions) -> Scale:
-    has_letters = options.style == "points" and options.builds_on
-    if across is None or options.style in ("box", "bar") or has_letters:
+    if across is None or options.style in ("box", "bar") or options.builds_on:
         return "levels"
     if across.type == "date":
         return "dates"
@@ -199,12 +224,12 @@ def _along(table: Table, across: Field, name: str, *, is_nominal: bool) -> tuple
 
 def _refuse_unfit(rows: PlotRows, options: PlotOptions) -> None:
     data = rows.data
-    if data.spread and options.style == "box":
+    if rows.is_published and options.style == "box":
         message = "These are published means. A box needs the single results."
         raise AnalysisError(
             message, code="no single results", remedies=[Remedy("Draw bars", {"style": "bar"}), AS_POINTS]
         )
-    if data.spread and not rows.has_means:
+    if rows.is_published and not rows.has_means:
         message = "These are published means. As points they would pass for single results."
         raise AnalysisError(
             message, code="no single results", remedies=[Remedy("Draw lines", {"style": "line"})]
@@ -217,7 +242,7 @@ def _refuse_unfit(rows: PlotRows, options: PlotOptions) -> None:
     for axis, name, is_log in (("x", rows.columns.get("x"), options.log_x), ("y", options.y, options.log_y)):
         if name and is_log and (count := int((data.frame[name] <= 0).sum())):
             positive = Remedy("Leave those rows out", {"where": {key_of(name, ">"): ["0"]}})
-            can_filter = count < len(data.frame) and not data.spread
+            can_filter = count < len(data.frame) and not rows.is_published
             raise AnalysisError(
                 f"In {counted(count, 'row')} the {data.fields[name].label} is zero or less, "
                 "which a logarithmic axis cannot show.",

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from labdb.analyses.plot.curves import MeanCurve
 from labdb.analyses.plot.groups import PlottedGroup
 from labdb.analyses.plot.options import PlotOptions
-from labdb.analyses.plot.result import centre_words
 from labdb.analyses.plot.rows import PlotRows
 from labdb.core.checks import Check
 from labdb.core.dataset import ALLOW_FOR_RUNOUTS
-from labdb.core.wording import counted, listed
+from labdb.core.wording import counted, listed, percent
 
 
 def title(rows: PlotRows, x: str | None, y: str) -> str:
@@ -19,14 +18,22 @@ def title(rows: PlotRows, x: str | None, y: str) -> str:
     return f"{y[:1].upper()}{y[1:]}{f' against {x}' if x else ''}{by}"
 
 
+def centre_words(options: PlotOptions) -> str:
+    """What a mean and its error bar are."""
+    interval = f"Mean with {percent(1 - options.alpha)} confidence interval"
+    return {"sd": "Mean ± SD", "se": "Mean ± SE", "ci": interval, "none": "Mean"}[options.error_bars]
+
+
 def sizes(groups: Sequence[PlottedGroup]) -> str:
-    fewest, most = (extreme(group.n for group in groups) for extreme in (min, max))
+    fewest, most = (extreme(group.n or 0 for group in groups) for extreme in (min, max))
     return f"n = {most}" if fewest == most else f"n = {fewest} to {most}"
 
 
 def result_notes(rows: PlotRows, groups: Sequence[PlottedGroup], options: PlotOptions) -> list[str]:
-    if not any(group.mean is not None for group in groups):
-        notes = [f"n = {sum(group.n for group in groups)}"]
+    if rows.lacks_spread:
+        notes = ["Published means, with no error bars"]
+    elif not any(group.mean is not None for group in groups):
+        notes = [f"n = {len(rows.data.frame)}"]
     elif options.style == "box":
         notes = [f"Median and quartiles, whiskers within 1.5 IQR; {sizes(groups)}"]
     else:

@@ -11,7 +11,7 @@ from labdb.reporting.printing.axes import set_axes
 from labdb.reporting.printing.grey import tell_apart
 from labdb.reporting.printing.guides import Guides, wrap_title
 from labdb.reporting.printing.levels import names_in, reorder, single_levels, texts_of
-from labdb.reporting.printing.notes import gather_notes
+from labdb.reporting.printing.notes import put_notes, take_notes
 from labdb.reporting.printing.plots import Plot, Spec, editable, plots_of
 from labdb.reporting.printing.sizes import give_sizes
 from labdb.reporting.theme import INK
@@ -34,6 +34,12 @@ def levels_of(spec: Mapping[str, Any]) -> list[str]:
     return list(dict.fromkeys(level for labels in _labels(spec) for level in single_levels(labels)))
 
 
+def caption_of(spec: Mapping[str, Any]) -> str:
+    """A figure's small print as sentences, for the caption of a file that leaves it out."""
+    figure = editable(spec)
+    return " ".join(f"{note.removesuffix('.')}." for note in take_notes(figure, plots_of(figure)))
+
+
 def check_levels(specs: Iterable[Mapping[str, Any]], layout: PrintLayout) -> None:
     """Refuse an order or a new label for a level that none of these figures has."""
     if not (named := [*layout.order, *layout.relabel]):
@@ -49,7 +55,9 @@ def check_levels(specs: Iterable[Mapping[str, Any]], layout: PrintLayout) -> Non
 def for_page(spec: Mapping[str, Any]) -> Spec:
     """With the layout that it carries, and with whole labels. The page gives it its width."""
     layout = kept_layout(spec)
-    figure, plots, _ = _arranged(spec, layout)
+    figure, plots, notes = _arranged(spec, layout)
+    if notes:
+        put_notes(figure, [*take_notes(figure, plots), *notes], _PLOT_ON_A_PAGE)
     if isinstance(title := figure.get("title"), dict) and not title.get("text"):
         title["text"] = " "  # Without any text, Vega-Lite would drop the notes under it.
     guides = Guides(figure, layout.relabel)
@@ -85,7 +93,8 @@ def for_print(
     for guide in ("axis", "legend", "header"):
         sizes = {"labelFontSize": TYPE_SIZE, "titleFontSize": TYPE_SIZE}
         config[guide] = sizes | config.get(guide, {}) | {"labelColor": INK}
-    gather_notes(figure, plots, notes, whole - 4 * PADDING)
+    own = take_notes(figure, plots)
+    put_notes(figure, [*(own if layout.notes else []), *notes], whole - 4 * PADDING)
     give_sizes(Guides(figure, layout.relabel), whole, width, stretch)
     _enlarge_type(figure)
     return figure

@@ -5,16 +5,21 @@ from collections.abc import Sequence
 from labdb.core.errors import InputError
 from labdb.core.print_layout import PrintLayout
 from labdb.core.wording import significant
+from labdb.reporting.log_axis import log_ticks
 from labdb.reporting.printing.plots import LEGEND_CHANNELS, Layer, Plot, Scale
 from labdb.reporting.theme import as_title
 
 POINT_MARKS = ("point", "circle", "square")
 _MARGIN = 0.05
+_HIDDEN = {
+    POINT_MARKS: "Some points lie beyond the axes",
+    ("bar", "rule", "tick"): "Some bars or lines run beyond the axes",
+}
 
 
 def set_axes(plots: Sequence[Plot], layout: PrintLayout) -> list[str]:
-    """Apply the layout's titles and ranges. This gives a note for the reader if a range hides points."""
-    hides_points = False
+    """Apply the layout's titles and ranges. This gives notes for the reader if a range hides marks."""
+    hidden: set[str] = set()
     for name, title, low, high in (
         ("x", layout.x_title, layout.x_min, layout.x_max),
         ("y", layout.y_title, layout.y_min, layout.y_max),
@@ -24,11 +29,11 @@ def set_axes(plots: Sequence[Plot], layout: PrintLayout) -> list[str]:
                 _retitle(scale, title)
         if low is not None or high is not None:
             for scale in _one_axis(plots, name):
-                hides_points |= _set_range(scale, low, high)
+                hidden |= _set_range(scale, low, high)
     if layout.legend_title is not None:
         for scale in _main_legend(plots):
             scale.set("legend", title=as_title(layout.legend_title))
-    return ["Some points lie beyond the axes"] if hides_points else []
+    return [note for marks, note in _HIDDEN.items() if not hidden.isdisjoint(marks)]
 
 
 def _one_axis(plots: Sequence[Plot], name: str) -> list[Scale]:
@@ -56,8 +61,8 @@ def _retitle(scale: Scale, title: str) -> None:
         scale.set("axis", title=[as_title(title), *notes])
 
 
-def _set_range(scale: Scale, low: float | None, high: float | None) -> bool:
-    """Whether points lie outside it."""
+def _set_range(scale: Scale, low: float | None, high: float | None) -> set[str]:
+    """This gives the kinds of mark that reach outside it."""
     name = scale.channel
     if not scale.is_numeric:
         raise InputError(
@@ -73,17 +78,18 @@ def _set_range(scale: Scale, low: float | None, high: float | None) -> bool:
         raise InputError(message, code="bad option")
     scale.unset("scale", "domainMin", "domainMax", "zero")
     scale.set("scale", domain=[low, high], nice=False, padding=0)
-    if scale.get("axis", "labelExpr") is None:
-        scale.unset("axis", "values", "tickCount")
-    hides_points = False
+    scale.unset("axis", "values", "tickCount", "labelExpr", "gridOpacity")
+    if is_log:
+        scale.set("axis", **log_ticks(low, high))
+    hidden = set()
     for layer, _ in scale.uses:
         values = _numbers(layer, name)
         if values and (min(values) < low or max(values) > high):
             layer.mark["clip"] = True
-            hides_points |= layer.mark["type"] in POINT_MARKS
+            hidden.add(layer.mark["type"])
         elif not values or layer.mark["type"] in ("bar", "area"):  # These reach down to zero.
             layer.mark["clip"] = True
-    return hides_points
+    return hidden
 
 
 def _own_range(scale: Scale, *, is_log: bool) -> tuple[float, float]:

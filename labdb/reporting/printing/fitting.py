@@ -12,6 +12,7 @@ from labdb.core.print_layout import DEFAULT_WIDTH_MM, PrintLayout
 from labdb.core.remedies import Remedy
 from labdb.core.wording import exact
 from labdb.reporting.labels import TYPE_SIZE
+from labdb.reporting.log_axis import with_raised_powers
 from labdb.reporting.printing.arranging import for_print
 from labdb.reporting.printing.guides import NoRoomError
 from labdb.reporting.printing.sizes import height_of_plots
@@ -145,4 +146,4 @@ def _draw(figure: Mapping[str, Any]) -> Picture:
     svg = _NOT_IN_XML.sub("�", vl_convert.vegalite_to_svg(dict(figure), allowed_base_urls=[]))
     parts = _PARTS.search(svg)
     assert parts, "Vega gave no SVG"
-    return Picture(parts[3], float(parts[1]), float(parts[2]))
+    return Picture(with_raised_powers(parts[3]), float(parts[1]), float(parts[2]))

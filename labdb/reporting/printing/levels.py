@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from labdb.core import units
 from labdb.core.errors import InputError, quoted
 from labdb.reporting.printing.plots import Scale
 
-_SURE_JOINTS = ("\n", " − ", " / ")
+_HELD = "\nat "
+_SURE_JOINTS = (_HELD, "\n", " − ", " / ")
 # These may as well be part of one level's name.
 _LIKELY_JOINTS = (", ", "; ")
 _JOINTS = _SURE_JOINTS + _LIKELY_JOINTS
@@ -26,7 +28,11 @@ def _as_text(level: Any) -> str:
 
 def _split(labels: Sequence[str], joints: Sequence[str]) -> tuple[str, list[Sequence[str]]]:
     """The text that joins the parts of every label alike, and the labels' first parts, second parts and so on."""
-    for joint in joints:
+    unit = labels[0].rpartition(" ")[2] if labels else ""
+    has_unit = (
+        joints is _JOINTS and all(label.endswith(f" {unit}") for label in labels) and units.is_known(unit)
+    )
+    for joint in (*joints, *([f" {unit}"] if has_unit else [])):
         parts = [label.split(joint) for label in labels]
         if len({len(each) for each in parts}) == 1 and len(parts[0]) > 1:
             return joint, list(zip(*parts, strict=True))
@@ -41,7 +47,7 @@ def single_levels(labels: Sequence[str]) -> list[str]:
 
 def names_in(labels: Sequence[str]) -> set[str]:
     """Whatever an order or a new label may name: these labels, and their parts."""
-    return set(labels).union(*map(names_in, _split(labels, _JOINTS)[1]))
+    return set(labels).union(*map(names_in, _split(labels, _JOINTS)[1])) - {""}
 
 
 def relabelled(labels: Sequence[str], relabel: Mapping[str, str]) -> list[str]:
@@ -80,8 +86,9 @@ def reorder(scale: Scale, order: Sequence[str]) -> None:
 
 def _ranks(labels: Sequence[str], order: Sequence[str]) -> list[Any]:
     """A key to sort each label by. Those that the order does not name keep theirs, after the others."""
-    _, columns = _split(labels, _JOINTS)
+    joint, columns = _split(labels, _JOINTS)
     if columns and set(labels).isdisjoint(order):
+        columns = columns[::-1] if joint == _HELD else columns  # Comparisons stay with their level.
         return list(zip(*(_ranks(column, order) for column in columns), strict=True))
     places = {label: place for place, label in enumerate(dict.fromkeys([*order, *labels]))}
     return [places[label] for label in labels]

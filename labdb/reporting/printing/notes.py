@@ -10,16 +10,22 @@ from labdb.reporting.theme import MUTED, lines_of
 _CAPTION_SHIFT = {"expr": "-datum.up"}
 
 
-def gather_notes(figure: Spec, plots: Sequence[Plot], more: Sequence[str], width: float) -> None:
-    """Move all notes under the figure's title, where they are wrapped to the whole `width`."""
+def take_notes(figure: Spec, plots: Sequence[Plot]) -> list[str]:
+    """Take the notes out of a figure. Its marks on simulated or filtered data stay."""
     captions = [layer for plot in plots if not plot.facet for layer in plot.layers if _is_caption(layer)]
-    notes = [line for layer in captions for line in layer.values("line")]
     _remove(figure, [layer.spec for layer in captions])
-    notes += [*_take_footnotes(figure), *more]
+    title = figure.get("title")
+    subtitle = lines_of(title.pop("subtitle", None)) if isinstance(title, dict) else []
+    lines = [line for layer in captions for line in layer.values("line")]
+    return list(dict.fromkeys([*subtitle, *lines, *_take_footnotes(figure)]))
+
+
+def put_notes(figure: Spec, notes: Sequence[str], width: float) -> None:
+    """Under the figure's title, wrapped to the whole `width`."""
     title = figure.pop("title", {})
     title = title if isinstance(title, dict) else {"text": title}
     marks = _wrap(lines_of(title.get("text")), width, title.get("fontSize", 14))
-    notes = _wrap(list(dict.fromkeys([*lines_of(title.get("subtitle")), *notes])), width)
+    notes = _wrap(notes, width)
     style = {"anchor": "start", "frame": "bounds", "orient": "top", "offset": 8}
     if marks:
         small = {"subtitle": notes, "subtitleColor": MUTED, "subtitleFontSize": TYPE_SIZE} if notes else {}

@@ -110,7 +110,8 @@ def _share_among_panels(spec: Spec, width: float, whole: float, plots: Sequence[
         )
     else:
         columns = counts.get("column", 1)
-    spec["spacing"] = _SPACING
+    # A panel's header must not seem to belong to the axis over it.
+    spec["spacing"] = {"row": 2 * _SPACING, "column": _SPACING}
     _share(spec["spec"], (width - _SPACING * (columns - 1)) / columns, whole, plots)
 
 
@@ -168,7 +169,10 @@ def _height(plot: Plot, guides: Guides, whole: float, stretch: float | None, *, 
         least -= 4 * count
     else:
         own = own if _is_number(own) else HEIGHT
-        suiting = min(max(0.7 * plot.spec["width"], 190 if is_alone else 115), 0.8 * max(own, HEIGHT))
+        suiting = min(
+            max(0.7 * plot.spec["width"], 190 if is_alone else 160 if plot.facet else 115),
+            0.8 * max(own, HEIGHT),
+        )
         least, usual = 0, min(suiting, own if ys else own / 2)
     height: float = usual * (stretch or 1)
     if height < max(least, _LEAST_HEIGHT):

@@ -3,7 +3,9 @@
 That release's sentences cannot change, so this list is complete and never grows.
 """
 
+import json
 import re
+from typing import Any
 
 _SENTENCES = (
     "Add runs, or choose a simpler model.",
@@ -15,7 +17,6 @@ _SENTENCES = (
     "Check the gauge length, and whether the strain is in per cent.",
     "Choose a lower range.",
     "Confirm it with new runs.",
-    "Diamonds are what you asked for.",
     "Filter for each level of one factor.",
     "Filter for each level, and fit it alone.",
     "Filter for it, and fit it alone.",
@@ -74,3 +75,10 @@ def impersonal(text: str) -> str:
 def advice_in(text: str) -> tuple[str, ...]:
     """The passages of a text by labdb 0.1 that speak to the analyst."""
     return tuple(found[0] for found in _ADVICE.finditer(text))
+
+
+def impersonal_figures(figures: dict[str, Any]) -> dict[str, Any]:
+    """Vega-Lite by title, without the one note that spoke to the analyst."""
+    text = json.dumps(figures).replace("Diamonds are what you asked for.", "Diamonds are evaluated medians.")
+    reworded: dict[str, Any] = json.loads(text)
+    return reworded

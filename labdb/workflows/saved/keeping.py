@@ -27,6 +27,7 @@ from labdb.db.database import Database
 from labdb.db.studies import StudyRecord
 from labdb.db.tables import study_table
 from labdb.workflows.history import local_time
+from labdb.workflows.saved import first_release
 from labdb.workflows.saved.results import Rerun, SavedAnalysis, advice_of, packed_sections, unpack
 from labdb.workflows.saved.usage import Usage, changes_since, with_sizes_as_saved, without_vanished_levels
 
@@ -133,9 +134,8 @@ def find(database: Database, study: str, name: str) -> SavedAnalysis:
 def figures(database: Database, study: str, name: str) -> dict[str, dict[str, Any]]:
     """As they were drawn when the analysis was saved: Vega-Lite, by title."""
     with database.snapshot() as connection:
-        return analyses.read_figures(
-            connection, id_of(connection, studies.require_study(connection, study), name)
-        )
+        id = id_of(connection, studies.require_study(connection, study), name)
+        return first_release.impersonal_figures(analyses.read_figures(connection, id))
 
 
 def rerun(database: Database, study: str, name: str, save_as: str | None = None) -> Rerun:
