@@ -117,6 +117,7 @@ def _single_results(canvas: Canvas, opacity: float | None = None, size: float = 
         tooltips.insert(0, alt.Tooltip("specimen:N", title="Specimen"))
     points = points.encode(canvas.y("y"), tooltip=tooltips, **({"href": "url:N"} if canvas.link else {}))
     place, scale = _place_of_a_point(canvas), 0.5 if len(plot.points) > _MANY_POINTS else 1
+    outline: dict[str, Any]
     if opacity:
         colours, outline = canvas.colours("point"), {}
         marks = points.mark_point(filled=True, size=size * scale, opacity=opacity, **place).encode(**colours)

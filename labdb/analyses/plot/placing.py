@@ -34,7 +34,7 @@ def _piled_runouts(plot: Plot) -> pd.DataFrame:
     One of each colour gets their `count`, which is of all rows, and a `lane` beside the other colours there.
     """
     rows = plot.rows
-    names = {**rows.columns, "y": str(plot.options.y)}
+    names: dict[str, str] = dict([*rows.columns.items(), ("y", str(plot.options.y))])
     ran_out = pd.DataFrame({role: rows.data.frame[name] for role, name in names.items()})[rows.ran_out]
     counts = ran_out.groupby(list(names))["y"].transform("size")
     firsts = ran_out[ran_out.index.isin(plot.points.index)].drop_duplicates()

@@ -17,6 +17,7 @@ _SENTENCES = (
     "Check the gauge length, and whether the strain is in per cent.",
     "Choose a lower range.",
     "Confirm it with new runs.",
+    "Diamonds are what you asked for.",
     "Filter for each level of one factor.",
     "Filter for each level, and fit it alone.",
     "Filter for it, and fit it alone.",
