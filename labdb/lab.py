@@ -1009,6 +1009,7 @@ class Lab:
         factors: Sequence[str] | None = None,
         analyses: Sequence[str] | None = None,
         where: Where | None = None,
+        title: str | None = None,
         customer: str | None = None,
         order: str | None = None,
         scope: str | None = None,
@@ -1028,6 +1029,7 @@ class Lab:
             factors: The columns whose levels make the groups. By default they are worked out from the study.
             analyses: The names of the saved analyses to include. By default, those that are current.
             where: Report only these rows, such as {"series": "ozone"}.
+            title: By default the study's, or with `where` the kinds of test.
             customer: Whom it is for: a name, and an address.
             order: The customer's order or reference.
             scope: What was asked for, and by which method.
@@ -1052,6 +1054,7 @@ class Lab:
             factors=factors,
             analyses=analyses,
             where=where,
+            title=title,
             customer=customer,
             order=order,
             scope=scope,

@@ -11,8 +11,10 @@ import pytest
 from PIL import Image
 
 import labdb
+from labdb.workflows.datasets.package import checksum_of
 from labdb.workflows.datasets.writing import DatasetOptions, dataset
 from labdb.workflows.specimens import specimen_details
+from labdb.workflows.studies import study_record
 from tests.test_export import FILES, TRACE
 
 NOTED = "specimen,failure load [N],notes\nA,100,the glue smelt odd\nB,110,\n"
@@ -156,8 +158,14 @@ def _alter_table(files):
     files["data/lap_shear.csv"] = files["data/lap_shear.csv"].replace(b"110", b"111")
 
 
-def _alter_descriptor(old, new):
-    return lambda files: files.update({"datapackage.json": files["datapackage.json"].replace(old, new)})
+def _alter_descriptor(old, new, *, with_checksum=True):
+    def alter(files):
+        described = json.loads(files["datapackage.json"].replace(old, new))
+        if with_checksum:
+            described["labdb"]["checksum"] = checksum_of(described)
+        files["datapackage.json"] = json.dumps(described)
+
+    return alter
 
 
 @pytest.mark.parametrize(
@@ -166,6 +174,7 @@ def _alter_descriptor(old, new):
         (_alter_table, "changed data set"),
         (lambda files: files.pop("data/specimens.csv"), "changed data set"),
         (lambda files: files.update({"more.csv": b"a\n1\n"}), "data set with other files"),
+        (_alter_descriptor(b'"unit": "N"', b'"unit": "kN"', with_checksum=False), "changed data set"),
         (_alter_descriptor(b'"format": 1', b'"format": 2'), "newer data set"),
         (_alter_descriptor(b'"labdb": "failure_load_n"', b'"labdb": "study_id"'), "changed data set"),
         (_alter_descriptor(b'"origin": "measured"', b'"origin": "guessed"'), "changed data set"),
@@ -187,3 +196,29 @@ def test_a_data_set_goes_into_a_study_of_its_own_also_from_its_folder(lab, datab
         archive.extractall(tmp_path / "folder" / "inner")
     lab.import_file(tmp_path / "folder", "b")
     assert_same(lab, "a", "b")
+
+
+def test_no_note_gets_out_by_another_column_an_original_or_a_second_lab(lab, database, write, tmp_path):
+    lab.import_file(write("specimen,internal notes\nA,secret 1\n", "list.csv"), "a", kind="specimens")
+    ignored = write("specimen,failure load [N],aside\nA,100,secret 2\n", "loads.csv")
+    lab.import_file(ignored, "a", mapping={"aside": "ignore"})
+    lab.import_file(write("series,n,mean failure load [N],comment\nx,5,90,secret 3\n", "means.csv"), "a")
+    assert lab.import_file(whole := published(database, tmp_path, "a", notes=True), "b").rows == 2
+    assert sum(b"secret" in content for content in files_of(whole).values()) == 6
+    for study in ("a", "b"):
+        files = files_of(published(database, tmp_path, study, names=True))
+        assert [name for name, content in files.items() if b"secret" in content] == []
+    again = files_of(published(database, tmp_path, "b", notes=True))
+    assert sorted(name[10:] for name in again if "originals/" in name) == [
+        "list.csv",
+        "loads.csv",
+        "means.csv",
+    ]
+
+
+def test_a_planned_study_keeps_its_plan(lab, database, tmp_path):
+    factors = {"primer": "none,silane", "overlap [mm]": "10,20"}
+    lab.store_plan(labdb.plan("factorial", factors, replicates=2, blocks=2, seed=1), "a")
+    lab.import_file(published(database, tmp_path, "a"), "b")
+    assert_same(lab, "a", "b")
+    assert study_record(database, "b").design == study_record(database, "a").design

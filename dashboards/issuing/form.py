@@ -16,6 +16,7 @@ from labdb.workflows.issuing import standing
 from labdb.workflows.issuing.drafting import store_draft
 from labdb.workflows.issuing.letterhead import letterhead_of
 from labdb.workflows.issuing.requests import ReportRequest, preview
+from labdb.workflows.reports import customers
 from labdb.workflows.reports.options import ReportOptions
 from labdb.workflows.saved import keeping
 
@@ -72,12 +73,20 @@ def _revised_report(study: StudyRecord) -> IssuedRecord | None:
 
 def _pick_options(study: StudyRecord, old: ReportOptions) -> ReportOptions:
     """The controls start from `old`."""
-    customer = address.text("Customer", "customer", old.customer, lines=3, placeholder="Name and address")
-    order = address.text("Order", "order", old.order)
+    table = kept.study_table(study.name)
+    title = address.text(
+        "Title", "title", old.title, placeholder="The study's, or with a filter the kinds of test"
+    )
+    own_customer, own_order = (
+        customers.stated(table, each) for each in (customers.CUSTOMER, customers.ORDER)
+    )
+    customer = address.text(
+        "Customer", "customer", old.customer, lines=3, placeholder=own_customer or "Name and address"
+    )
+    order = address.text("Order", "order", old.order, placeholder=own_order)
     scope = address.text(
         "Scope", "scope", old.scope, lines=3, placeholder="What was asked for, and by which method"
     )
-    table = kept.study_table(study.name)
     where = _pick_filter(table, old.where)
     names = _pick_analyses(study, old)
     with st.expander("Groups, notes and long tables"):
@@ -87,7 +96,7 @@ def _pick_options(study: StudyRecord, old: ReportOptions) -> ReportOptions:
         rows = address.one_of(
             "Cut long tables after", "rows", limits, str(old.max_rows), format="{} rows".format
         )
-    return ReportOptions(factors, names, int(rows), customer, order, scope, where, notes)
+    return ReportOptions(factors, names, int(rows), customer, order, scope, where, notes, title)
 
 
 def _pick_filter(table: Table, old: Filter) -> Filter:

@@ -11,6 +11,7 @@ from labdb.workflows.accounts.signing_in import has_accounts
 from labdb.workflows.history import local_time
 from labdb.workflows.issuing import drafting, finding, standing
 from labdb.workflows.issuing.issue import issue_draft
+from labdb.workflows.issuing.letterhead import NO_LAB_NAMED, letterhead_of
 from labdb.workflows.issuing.standing import Draft, Issued
 from labdb.workflows.reports.options import ReportOptions
 
@@ -88,6 +89,8 @@ def _confirm_issue(draft: DraftRecord, is_shared: bool) -> None:
     )
     if is_shared and not draft.approved_by:
         st.warning("Nobody has approved it.", icon=":material/warning:")
+    if not letterhead_of(database()).name:
+        st.warning(NO_LAB_NAMED, icon=":material/warning:")
     if st.button("Issue it", type="primary"):
         with refusals():
             with st.spinner("Issuing…"):
@@ -120,8 +123,8 @@ def _describe(record: DraftRecord | IssuedRecord, title: str, status: str | None
     options = ReportOptions.from_dict(record.options)
     facts = {
         "Study": record.study if names_study else None,
-        "Customer": ", ".join(options.customer.splitlines()),
-        "Order": options.order,
+        "Customer": ", ".join(record.printed["customer"].splitlines()),
+        "Order": record.printed["order"],
         "Only where": standing.filter_words(options),
         "Reason": record.reason,
     }

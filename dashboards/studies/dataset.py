@@ -12,7 +12,7 @@ from ..parts.messages import escape, refusals
 
 
 def offer_dataset(study: StudyRecord) -> None:
-    if st.button("A data set to publish…", icon=":material/public:"):
+    if st.button("Data set…", icon=":material/public:"):
         _show(study)
 
 

@@ -113,7 +113,7 @@ def _offer_export(study: StudyRecord, where: Where) -> None:
             display.download_table(label, partial(exporting.export, source, study.name), study.name, format)
         if where:
             display.download_table("Only the filtered rows (CSV)", filtered, f"{study.name}_filtered", "csv")
-        offer_dataset(study)
+    offer_dataset(study)  # In the menu, it would leave that open over its dialog.
 
 
 def _offer_editing(study: StudyRecord, table: Table) -> bool:

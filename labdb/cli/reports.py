@@ -32,6 +32,9 @@ def report(
         list[str] | None,
         typer.Option(metavar="COLUMN=VALUE", help="Report only these rows. Repeatable. Also != < <= > >=."),
     ] = None,
+    title: Annotated[
+        str | None, typer.Option(help="[default: the study's, or with --where the kinds of test]")
+    ] = None,
     customer: Annotated[str | None, typer.Option(help="Whom it is for: a name, and an address.")] = None,
     order: Annotated[str | None, typer.Option(help="The customer's order or reference.")] = None,
     scope: Annotated[str | None, typer.Option(help="What was asked for, and by which method.")] = None,
@@ -66,6 +69,7 @@ def report(
         factors=factor,
         analyses=analysis,
         where=where and list(filter(None, where)),  # An empty one lifts the filter of a revised report.
+        title=title,
         customer=customer,
         order=order,
         scope=scope,

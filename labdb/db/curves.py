@@ -56,6 +56,12 @@ def find_twins(
     return {digest: Twin(code, item_id) for digest, code, item_id in found}
 
 
+def fingerprints_in(connection: sa.Connection, study: StudyRecord) -> dict[int, str]:
+    """Of the study's curves, by test."""
+    query = sa.select(StoredCurve.test_id, StoredCurve.fingerprint).join(Test).join(Specimen)
+    return dict(connection.execute(query.where(Specimen.study_id == study.id)).all())
+
+
 def add_curves(connection: sa.Connection, curves: Sequence[NewCurve]) -> None:
     rows = [
         {

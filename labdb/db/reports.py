@@ -24,6 +24,7 @@ class _Record:
     study: str
     id: int
     options: dict[str, Any]
+    printed: dict[str, Any]
     reason: str | None
     fingerprint: str
     drafted_by: str
@@ -41,7 +42,6 @@ class DraftRecord(_Record):
 class IssuedRecord(_Record):
     number: str
     revision: int
-    title: str
     sha256: str
     issued_by: str
     issued_at: datetime
@@ -61,7 +61,7 @@ class Comparison(NamedTuple):
 
 
 def _shared_columns(model: type[ReportDraft | IssuedReport]) -> sa.Select[*tuple[Any, ...]]:
-    what = (model.id, model.options, model.reason, model.fingerprint)
+    what = (model.id, model.options, model.printed, model.reason, model.fingerprint)
     who = (model.drafted_by, model.approved_by, model.approved_at)
     return sa.select(Study.name, *what, *who).join_from(model, Study)
 
@@ -82,7 +82,7 @@ def issued(
     successor = sa.select(sa.func.min(later.revision))
     successor = successor.where(later.number == report.number, later.revision > report.revision)
     query = _shared_columns(report).add_columns(
-        *(report.number, report.revision, report.title, report.sha256, report.issued_by, report.issued_at),
+        *(report.number, report.revision, report.sha256, report.issued_by, report.issued_at),
         successor.scalar_subquery(),
     )
     if study:

@@ -1,15 +1,18 @@
 """The files and curves that a study's data come from."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import sqlalchemy as sa
 
+from labdb.catalogue import VARIABLE
 from labdb.db.database import records
-from labdb.db.imports import IN_FORCE, earlier_items
+from labdb.db.imports import IN_FORCE, among, earlier_items
 from labdb.db.models.base import table_of
 from labdb.db.models.provenance import Change, Curve, Import, ImportItem, Photo
-from labdb.db.models.specimens import READINGS, TEST, Specimen, Test
+from labdb.db.models.specimens import READINGS, Specimen, Test
 from labdb.db.studies import StudyRecord
 
 
@@ -38,6 +41,13 @@ def source_files(connection: sa.Connection, study: StudyRecord) -> list[SourceFi
         .order_by(sa.func.min(ImportItem.id))
     )
     return records(SourceFileRecord, connection.execute(query))
+
+
+def hashes_of(connection: sa.Connection, files: Collection[tuple[int, str]]) -> set[str]:
+    """Of the files with these imports and names."""
+    query = sa.select(ImportItem.import_id, ImportItem.file_name, ImportItem.sha256)
+    found = connection.execute(query.where(among(ImportItem.import_id, {id for id, _ in files})))
+    return {digest for id, name, digest in found if (id, name) in files}
 
 
 @dataclass(frozen=True)
@@ -80,13 +90,19 @@ def files_of_other_studies(connection: sa.Connection, study: StudyRecord) -> set
     return {*connection.scalars(moved), *in_parts}
 
 
-def files_with_notes(connection: sa.Connection, study: StudyRecord) -> set[str]:
-    """The hashes of the files that have a column of notes, unless the study has never had a note."""
-    own = Specimen.study_id == study.id
-    present = sa.select(Test.id).join(Specimen).where(own, TEST.c.notes.is_not(None))
-    changed = sa.select(Change.id).join(Specimen, Specimen.id == Change.specimen_id)
-    emptied = changed.where(own, Change.column_name == "notes")
-    if not connection.scalar(sa.select(present.exists() | emptied.exists())):
-        return set()
-    query = sa.select(ImportItem.sha256).where(ImportItem.mapping.contains([{"name": "notes"}]))
-    return set(connection.scalars(query))
+def columns_of_files(connection: sa.Connection, study: StudyRecord) -> list[tuple[str, dict[str, Any]]]:
+    """Each column of the study's source files, as its import used it, after its file's hash."""
+    digests = {each.sha256 for each in source_files(connection, study)}
+    query = sa.select(ImportItem.sha256, ImportItem.mapping).where(among(ImportItem.sha256, digests))
+    return [(digest, use) for digest, mapping in connection.execute(query) for use in mapping]
+
+
+def changed_columns(connection: sa.Connection, study: StudyRecord) -> set[str]:
+    """The SQL names of the columns in which a value of the study's specimens was ever changed."""
+    query = sa.select(Change.column_name).distinct().join(Specimen, Specimen.id == Change.specimen_id)
+    found = connection.scalars(query.where(Specimen.study_id == study.id))
+    return {name.removeprefix(VARIABLE) for name in found if name}
+
+
+def files_in_format(connection: sa.Connection, format: str) -> set[str]:
+    return set(connection.scalars(sa.select(ImportItem.sha256).where(ImportItem.format == format)))

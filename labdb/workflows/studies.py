@@ -112,7 +112,7 @@ def edit_study(database: Database, name: str, *, reason: str | None = None, **gi
     """Change a study's `title`, `description`, `origin`, `credit`, `archived` or `locked`. None leaves one as it is.
 
     A researcher may lock a study, and only an administrator unlock it. A locked one can still be archived.
-    The history keeps the `reason`. Scripts may unlock without one, and it then says so.
+    The history keeps the `reason`. Without one, only a study with no issued report is unlocked, and it then says so.
     """
     if reason is not None:
         reason = checked_reason(reason)
@@ -129,6 +129,12 @@ def edit_study(database: Database, name: str, *, reason: str | None = None, **gi
         if "locked" in values:
             database.actor.require("researcher" if values["locked"] else "administrator")
             if study.locked and not reason:
+                if reports.issued(connection, study):
+                    raise InputError(
+                        f"Study {study.name} has an issued report, so unlocking it needs a reason.",
+                        code="no reason",
+                        remedies=[Remedy("Say why it is unlocked", needs=("reason",))],
+                    )
                 tell_history(connection, reason=NO_REASON)
         elif values.keys() - {"archived"}:
             studies.refuse_locked(study)

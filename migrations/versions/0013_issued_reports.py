@@ -10,7 +10,7 @@ _TRIGGERS = """
 CREATE TRIGGER as_issued BEFORE UPDATE OR DELETE OR TRUNCATE ON issued_report
     EXECUTE FUNCTION refuse_change('an issued report cannot be changed or removed');
 CREATE TRIGGER as_drafted
-    BEFORE UPDATE OF id, study_id, options, revises, reason, content, fingerprint, drafted_by, drafted_at
+    BEFORE UPDATE OF id, study_id, options, printed, revises, reason, content, fingerprint, drafted_by, drafted_at
     ON report_draft EXECUTE FUNCTION refuse_change('a stored draft cannot be changed');
 CREATE TRIGGER as_approved BEFORE UPDATE ON report_draft FOR EACH ROW WHEN (OLD.approved_by IS NOT NULL)
     EXECUTE FUNCTION refuse_change('an approval cannot be changed');
@@ -24,6 +24,7 @@ def _what_both_have() -> list[sa.schema.SchemaItem]:
     return [
         sa.Column("id", sa.BigInteger, sa.Identity(), primary_key=True),
         sa.Column("options", sa.JSON, nullable=False),
+        sa.Column("printed", sa.JSON, nullable=False),
         sa.Column("reason", sa.Text),
         sa.Column("content", sa.LargeBinary, nullable=False),
         sa.Column("fingerprint", sa.Text, nullable=False),
@@ -59,7 +60,6 @@ def upgrade() -> None:
         sa.Column("study_id", sa.BigInteger, sa.ForeignKey("study.id"), nullable=False),
         sa.Column("number", sa.Text, nullable=False),
         sa.Column("revision", sa.BigInteger, nullable=False),
-        sa.Column("title", sa.Text, nullable=False),
         sa.Column("sha256", sa.Text, nullable=False),
         sa.Column("issued_by", sa.Text, nullable=False),
         sa.Column("issued_at", sa.DateTime(timezone=True), nullable=False),

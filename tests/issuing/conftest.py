@@ -1,5 +1,6 @@
 import pytest
 
+from labdb.reporting.documents.content import Document, Paragraph
 from labdb.workflows.issuing import requests
 from tests.accounts.conftest import cheap_hashes, people  # noqa: F401
 from tests.accounts.people import RESULTS
@@ -15,14 +16,12 @@ def joints(lab, write):
 def plain_files(monkeypatch):
     """A report's file is the text of what it is made from. Typesetting would take most of each test's time."""
 
-    class Untypeset:
-        omissions = ()
+    def untypeset(_database, study, options, *given):
+        blocks = [Paragraph(repr((study, options, *given)))]
+        return Document(study, False, blocks, customer=options.customer, order=options.order)
 
-        def __init__(self, _database, *given):
-            self.text = repr(given)
-
-    monkeypatch.setattr(requests, "report", Untypeset)
-    monkeypatch.setattr(requests, "document_file", lambda document, _format: document.text.encode())
+    monkeypatch.setattr(requests, "report", untypeset)
+    monkeypatch.setattr(requests, "document_file", lambda document, _format: document.blocks[0].text.encode())
 
 
 @pytest.fixture

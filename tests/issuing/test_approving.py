@@ -122,3 +122,9 @@ def test_the_page_offers_each_role_its_steps_and_starts_a_revision_as_the_report
     revision = {"revises": "R-0001", "reason": "why"}
     assert labs["rita"].report("joints", pdf, issue=True, **revision).revision == 2
     assert "drafted_by='tom'" in pdf.read_text()
+
+
+def test_a_command_issues_nothing_in_a_technicians_name(cli, labs, pdf, monkeypatch):
+    monkeypatch.setenv("LABDB_USER", "tom")
+    assert "takes the role of researcher" in cli("report", "joints", "--issue", "--output", pdf).err
+    assert labs["ada"].reports.list().empty

@@ -189,3 +189,17 @@ def test_unlocking_records_why_or_that_no_reason_was_given(cli, lab):
         said.append("--reason" in cli("study", "edit", "joints", "--no-locked", *reason).err)
     unlocked = lab.history("joints").query("what == 'locked' and new == 'no'")
     assert (unlocked["reason"].tolist(), said) == (["a late result", studies.NO_REASON], [False, True])
+
+
+def test_a_second_report_of_the_same_rows_is_pointed_out(lab, pdf):
+    lab.report("joints", pdf, issue=True)
+    assert "R-0001" not in lab.report("joints", pdf, where="series=a", issue=True).warnings[-1]
+    assert "R-0001 is of the same rows" in lab.report("joints", pdf, issue=True).warnings[-1]
+
+
+def test_a_study_with_an_issued_report_is_unlocked_only_with_a_reason(lab, pdf):
+    lab.report("joints", pdf, issue=True)
+    lab.edit_study("joints", locked=True)
+    assert refusal(lab.edit_study, "joints", locked=False) == "no reason"
+    lab.edit_study("joints", locked=False, reason="A late result")
+    assert lab.history("joints")["reason"].iloc[-1] == "A late result"

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 
 import labdb
+from tests.accounts.people import RESULTS
 
 
 def pages(path):
@@ -29,3 +30,16 @@ def test_a_draft_is_marked_and_an_issued_revision_names_its_approver_and_forerun
     assert all("R-0001, revision 2" in page and "DRAFT" not in page for page in printed)
     for words in ("Joining laboratory", "Acme", "rita", "R-0001, revision 1, of 20", "A typo"):
         assert words in printed[0]
+
+
+def test_a_revision_does_not_lose_a_finding_and_the_list_names_the_printed_customer(lab, cli, write, pdf):
+    lab.import_file(write(RESULTS), "joints", set={"customer": "Acme"})
+    lab.save_analysis("joints", "Loads", "describe", response="failure load")
+    lab.report("joints", pdf, issue=True)
+    assert lab.reports.list()["customer"].tolist() == ["Acme"]
+    lab.correct("joints", "A1", "failure load", 10500, reason="Misread")
+    revision = {"issue": True, "revises": "1", "reason": "A misread load"}
+    with pytest.raises(labdb.InputError, match="would lack 'Loads'") as refusal:
+        lab.report("joints", pdf, **revision)
+    assert cli(*refusal.value.remedies[0].command).status == 0
+    assert lab.report("joints", pdf, **revision).printed["analyses"] == ["Loads (revision 2)"]

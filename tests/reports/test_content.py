@@ -40,11 +40,12 @@ def test_an_exclusion_leaves_the_statistics_and_outdates_an_analysis(read, lab, 
     assert [(row["old"], row["new"]) for row in report.table("Changes")] == [("valid", "excluded")]
     assert "Series" not in report.body
     assert "out of date since the data changed: 'Series'" in report.text
-    assert "'Series' is left out, as it is out of date" in report.document.omissions[0]
+    assert "'Series' is left out, as it is out of date" in report.document.warnings[0]
     asked = read("joints", analyses=["Series"])
     assert "Series (out of date)" in asked.text
     assert lab.analysis("joints", "Series").finding in asked.text
-    assert "Series" not in asked.first_page
+    assert "gives no finding" in asked.first_page
+    assert lab.analysis("joints", "Series").finding not in asked.first_page
     assert any("Results and means" in each.caption for each in asked.of(Drawing))
 
 
@@ -193,3 +194,31 @@ def test_a_long_narrow_table_stands_beside_itself_and_loses_no_row():
     pairs = [row[at : at + 2] for at in range(0, len(grid.columns), 3) for row in grid.rows]
     assert len(grid.rows) < 51
     assert [pair for pair in pairs if any(pair)] == [(str(each), str(1000 + each)) for each in range(101)]
+
+
+def test_mixed_failure_modes_are_given_as_mean_shares_and_a_label_splits_no_series(read, lab, write):
+    rows = "A1,a,left,10,CF\nA2,a,right,11,60% CF / 40% AF\nB1,b,left,20,AF\nB2,b,right,22,10% CF / 90% AF\n"
+    lab.import_file(write(f"specimen,series,cavity side,failure load [N],failure mode\n{rows}"), "s")
+    report = read("s")
+    assert [(row["series"], row["n"], row["CF share [%]"]) for row in report.table("Mean shares")] == [
+        ("a", "2", "80"),
+        ("b", "2", "5"),
+    ]
+    assert [row["mean"] for row in report.table("Statistics")] == ["10.50", "21.00"]
+
+
+def test_a_condition_that_only_repeats_the_axis_gets_no_colours(read, lab, write):
+    cells = [("none", 0), ("wet", 500), ("wet", 1000)] * 2
+    rows = "".join(f"S{at},{medium},{hours},{90 + at}\n" for at, (medium, hours) in enumerate(cells))
+    lab.import_file(write(f"specimen,ageing,ageing time [h],failure load [N]\n{rows}"), "s")
+    report = read("s", factors=["ageing", "ageing time"])
+    assert report.of(Drawing)[0].caption.endswith("failure load, by ageing time")
+
+
+def test_values_that_few_tests_have_get_a_table_of_those_tests(read, lab, write):
+    rows = "".join(f"S{at},{100 + at},,\n" for at in range(1, 8))
+    header = "specimen,failure load [N],stiffness [N/mm],energy to break [J]"
+    lab.import_file(write(f"{header}\nS0,100,900,2\n{rows}"), "s")
+    report = read("s")
+    assert list(report.table("Single results")[0]) == ["specimen", "failure load [N]"]
+    assert [row["specimen"] for row in report.table("Further results")] == ["S0"]

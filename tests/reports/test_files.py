@@ -13,7 +13,7 @@ from dashboards.parts.navigation import specimen_url
 from labdb.reporting.documents.content import Letterhead, Stamp
 from labdb.workflows import backups
 from labdb.workflows.reports import labels
-from labdb.workflows.reports.building import report_file
+from labdb.workflows.reports.building import document_file, report
 from labdb.workflows.reports.options import ReportOptions
 
 MARKUP = '#panic("x") *b* $x$ <script>alert(1)</script> ] \\ @ref // Zażółć Клей'
@@ -58,14 +58,15 @@ def test_an_issued_report_is_numbered_on_every_page(database, joints, tmp_path):
         "R-7</style>", 2, day, "anna", "tom", "maria", day, "R-7, revision 1", "A load was mistyped"
     )
     options = ReportOptions(customer="Acme", order="PO-12", scope="Static strength")
-    (tmp_path / "r.pdf").write_bytes(report_file(database, "joints", "pdf", options, lab, stamp))
+    document = report(database, "joints", options, lab, stamp)
+    (tmp_path / "r.pdf").write_bytes(document_file(document, "pdf"))
     pages = (
         subprocess.check_output(["pdftotext", "-layout", tmp_path / "r.pdf", "-"]).decode().split("\f")[:-1]
     )
     assert len(pages) > 1
     for number, page in enumerate(pages, 1):
         assert f"Report R-7</style>, revision 2 · page {number} of {len(pages)}" in page
-    html = report_file(database, "joints", "html", options, lab, stamp).decode()
+    html = document_file(document, "html").decode()
     facts = (
         "Joint Lab",
         "1 Long Road",

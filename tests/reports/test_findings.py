@@ -29,15 +29,28 @@ def test_a_finding_names_its_filter_and_data(read, lap):
     assert "Only where overlap = 25 mm. For joint = bonded: B-estimate 6651 N" in report.first_page
     assert not re.search(rf"{FOR_THE_ANALYST}|failure_load_n|overlap_mm|passed|[0-9a-f]{{64}}", report.body)
     assert "labdb basis lap" in report.text
+    assert "B-basis needs 18 specimens from 3 batches" in report.first_page
+    assert "for comparison" not in report.body
 
 
 def test_with_no_analysis_the_first_page_gives_the_means(read, joints):
     report = read("joints")
     assert "ranges from 11000 N (series = żółć) to 22000 N (series = клей)" in report.first_page
-    assert [row["failure load [N]"] for row in report.table("Main results")] == [
-        "11000 ± 1000",
-        "22000 ± 2000",
+    rows = report.table("Main results")
+    assert [(row["mean failure load [N]"], row["SD [N]"]) for row in rows] == [
+        ("11000", "1000"),
+        ("22000", "2000"),
     ]
+
+
+def test_the_analysed_result_leads_the_table_and_the_figure(read, lab, joints):
+    lab.save_analysis("joints", "Strength", "describe", response="shear strength", factors="series")
+    report = read("joints")
+    assert (
+        next(name for name in report.table("Main results")[0] if "mean" in name)
+        == "mean shear strength [MPa]"
+    )
+    assert "means of shear strength" in report.of(Drawing)[0].caption
 
 
 def test_a_newer_answer_to_the_same_question_supersedes_the_older(read, lap):
@@ -47,9 +60,17 @@ def test_a_newer_answer_to_the_same_question_supersedes_the_older(read, lap):
     lap("Logarithm", response="failure_load_n", factors=["overlap_mm", "joint"], log=True)
     document = read("lap").document
     assert document.analyses == ["Short", "Logarithm"]
-    assert document.omissions == [
+    assert document.warnings == [
         f"'{name}' is left out, as 'Logarithm' supersedes it." for name in ("Pooled", "Plain")
     ]
+
+
+def test_neither_the_order_of_saving_nor_a_filters_words_keep_a_superseded_one_in(read, lap):
+    lap("Both", response="failure load", factors=["joint", "overlap"])
+    lap("Pooled", response="failure load", factors="joint")
+    lap("Short", "describe", response="failure load", where="overlap=12.5")
+    lap("Not long", "describe", response="failure load", where="overlap<25")
+    assert read("lap", max_rows=1).document.analyses == ["Both", "Not long"]
 
 
 def test_a_doubt_stays_and_the_advice_goes(read, lab, lap):

@@ -42,11 +42,15 @@ _MOST_OFFERED = 4
 def is_ageing_time(field: Field) -> bool:
     if field.is_called(_TIME.label) or any(map(field.is_called, _TIME.spellings)):
         return True
-    is_a_length = units.convertible(field.unit, "h") or bool(re.fullmatch(_LENGTH, field.unit or ""))
-    is_loosely = is_titled(field, _AGEING) or any(map(field.is_called, _TIME.loose_spellings))
     # The catalogue's other exposure is to ozone, before bonding.
-    is_own = field.role == "variable"
-    return field.is_numeric and is_own and (is_titled(field, _TIME_TITLE) or (is_loosely and is_a_length))
+    if not field.is_numeric or field.role != "variable":
+        return False
+    is_loosely = is_titled(field, _AGEING) or any(map(field.is_called, _TIME.loose_spellings))
+    return is_titled(field, _TIME_TITLE) or (is_loosely and _is_a_length(field.unit))
+
+
+def _is_a_length(unit: str | None) -> bool:
+    return bool(re.fullmatch(_LENGTH, unit or "")) or units.convertible(unit, "h")
 
 
 def is_ageing_condition(field: Field) -> bool:

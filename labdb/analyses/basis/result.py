@@ -18,6 +18,7 @@ from labdb.stats.groups import about, group_name, groups
 
 TITLES = {"normal": "normal", "lognormal": "lognormal", "anova": "ANOVA", None: NO_VALUE}
 _MOST_STATED = 3
+_COMPARISON = "Every method, for comparison"
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,7 +71,7 @@ class BasisResult(RowsAnswer):
             for method, values in each.by_method.items()
         ]
         owners = (each for each in self.groups for _ in each.by_method)
-        return Section("Every method, for comparison", self.by_group(owners, rows))
+        return Section(_COMPARISON, self.by_group(owners, rows))
 
 
 def evaluate_groups(selected: tuple[Dataset, str | None], options: BasisOptions) -> list[BasisGroup]:
@@ -104,6 +105,7 @@ def analyse(selected: tuple[Dataset, str | None], options: BasisOptions) -> Basi
         data=data,
         checks=(*data.checks, *_checks(data, found)),
         verdict=" ".join(_sentences(found, data.units[options.response])),
+        advice=(_COMPARISON,),
     )
 
 

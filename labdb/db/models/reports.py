@@ -28,6 +28,8 @@ class _StoredReport:
     id: Mapped[Key]
     # JSON, since JSONB would reorder a filter's conditions.
     options: Mapped[dict[str, Any]] = mapped_column(sa.JSON)
+    # Its `title`, `customer` and `order`, and the names of its `analyses`, as they were printed.
+    printed: Mapped[dict[str, Any]] = mapped_column(sa.JSON)
     # Why it revises an earlier report.
     reason: Mapped[str | None]
     # The PDF.
@@ -75,8 +77,6 @@ class IssuedReport(_StoredReport, Base):
     study_id: Mapped[int] = mapped_column(sa.ForeignKey("study.id"))
     number: Mapped[str]
     revision: Mapped[int]
-    # The study's, as it was printed.
-    title: Mapped[str]
     sha256: Mapped[str]
     issued_by: Mapped[str]
     issued_at: Mapped[datetime] = mapped_column(sa.DateTime(timezone=True))

@@ -43,6 +43,7 @@ class Stamp:
     """In words: `R-0001, revision 1, of 2027-01-02`."""
     reason: str | None = None
     """Why it was revised."""
+    drafted_on: date | None = None
 
 
 @dataclass(frozen=True)
@@ -126,8 +127,12 @@ class Document:
     stamp: Stamp | None = None
     analyses: Sequence[str] = ()
     """The names of the saved analyses that it prints."""
-    omissions: Sequence[str] = ()
-    """For its author, and not printed: a sentence on each saved analysis that is left out."""
+    out_of_date: Sequence[str] = ()
+    """The names of those that it leaves out only as their data have changed."""
+    customer: str = ""
+    order: str = ""
+    warnings: Sequence[str] = ()
+    """For its author, and not printed: what is left out, and what to look at before it is sent."""
 
     @property
     def is_draft(self) -> bool:

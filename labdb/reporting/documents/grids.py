@@ -144,9 +144,10 @@ def decimals(values: "pd.Series[float]") -> int | None:
 
 
 def rounded(values: "pd.Series[float]") -> "pd.Series[float]":
-    """To four digits of the smallest. For what was worked out, whose further digits nobody measured."""
-    if pd.isna(least := values[values != 0].abs().min()):
+    """To four digits of most and three of all. For what was worked out, whose further digits nobody measured."""
+    if (sizes := values[values != 0].abs().dropna()).empty:
         return values
+    least = min(sizes.median(), 10 * sizes.min())
     return _to_places(values, max(_ROUNDED_DIGITS - 1 - math.floor(math.log10(least)), 0))
 
 

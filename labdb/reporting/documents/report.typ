@@ -4,9 +4,9 @@
 #let hairline = 0.5pt + rgb("#C5CCD3")
 
 // A long word may break anywhere, rather than run into its neighbour.
-#let words(value, longest: 50) = value.replace(
-  regex("\S{" + str(longest) + ",}"), found => found.text.clusters().join("\u{200B}"),
-)
+#let words(value, longest: 50) = if value.len() < longest { value } else {
+  value.replace(regex("\S{" + str(longest) + ",}"), found => found.text.clusters().join("\u{200B}"))
+}
 #let short(value, most) = {
   let letters = value.clusters()
   if letters.len() > most { letters.slice(0, most).join() + "…" } else { value }
@@ -128,7 +128,8 @@
   )
 })
 
-#let drawing(it) = block(breakable: false, above: 1.2em, below: 1.2em, {
+#let drawing(it) = block(width: 100%, breakable: false, above: 1.2em, below: 1.2em, {
+  set align(center)
   block(below: 0.5em, image(it.file, width: it.width * 1pt, alt: it.caption))
   text(size: 9.5pt, weight: "bold", words(it.caption))
 })
@@ -162,7 +163,8 @@
     note(it.reservation)
     [#metadata(none) <signed>]
   })
-  context if locate(<signed>).page() == 1 { pagebreak(weak: true) }
+  // This holds before the first layout too, which saves laying out every page once more.
+  context if query(<signed>).all(it => it.location().page() == 1) { pagebreak(weak: true) }
 }
 
 #if data.lab.name + data.lab.address != "" or data.lab.logo != none {

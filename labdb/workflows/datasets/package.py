@@ -24,6 +24,10 @@ from labdb.reporting.table_files import table_file
 
 DESCRIPTOR = "datapackage.json"
 VERSION = 1
+# What an import records as the format of a data set's files.
+FORMAT = "a labdb data set"
+ORIGINAL = f"an original file in {FORMAT}"
+ORIGINAL_WITH_NOTES = f"an original file with notes in {FORMAT}"
 Described = dict[str, Any]
 
 _TYPES = {"number": "number", "integer": "integer", "text": "string", "boolean": "boolean"}
@@ -76,12 +80,21 @@ class Package:
         return self.add(folder, f"{name}.csv", table_file(frame, "csv"), title, **described, labdb=own)
 
     def zipped(self, described: Described) -> bytes:
-        descriptor = json.dumps({**described, "resources": self.resources}, indent=1, ensure_ascii=False)
+        described = {**described, "resources": self.resources}
+        described["labdb"] |= {"checksum": checksum_of(described)}
+        descriptor = json.dumps(described, indent=1, ensure_ascii=False)
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
             for path, each in {DESCRIPTOR: descriptor.encode(), **self.contents}.items():
                 archive.writestr(path, each)
         return content.getvalue()
+
+
+def checksum_of(described: Described) -> str:
+    """Of all in a descriptor that gives the data their meaning. A repository may change the rest, such as titles."""
+    own = {key: value for key, value in described["labdb"].items() if key != "checksum"}
+    files = [list(map(each.get, ("path", "hash", "schema", "labdb"))) for each in described["resources"]]
+    return sha256(json.dumps([own, files], sort_keys=True).encode()).hexdigest()
 
 
 def _date_format(moments: "pd.Series[Any]") -> str:
@@ -144,7 +157,10 @@ def _parsed(texts: "pd.Series[str]", field: Field) -> "pd.Series[Any]":
         return pd.to_datetime(texts, format="ISO8601").astype(DTYPES["date"])
     if field.type == "boolean":
         return texts.map({"true": True, "false": False}.__getitem__, na_action="ignore").astype("boolean")
-    return texts.astype(DTYPES[field.type])
+    # Arrow reads numbers many times quicker, and as exactly.
+    return texts.astype("float64[pyarrow]" if field.type == "number" else "int64[pyarrow]").astype(
+        DTYPES[field.type]
+    )
 
 
 @dataclass(frozen=True)
@@ -154,24 +170,30 @@ class OpenPackage:
     """All others that came with it, by their paths from its folder."""
 
     def members(self) -> Iterator[Member]:
-        """Each is checked against its checksum."""
-        for each in self.descriptor.described["resources"]:
-            content = self.files.get(each["path"])
-            if content is None or each["hash"] != f"sha256:{sha256(content).hexdigest()}":
-                fault = "is missing" if content is None else "does not match its checksum"
-                raise InputError(
-                    f"The data set's {quoted(each['path'])} {fault}. Get the data set again. "
-                    "To import a table that you have changed, import it by itself.",
-                    code="changed data set",
-                )
+        """Each is checked against its checksum, and so is the descriptor."""
+        described = self.descriptor.described
+        if described["labdb"]["checksum"] != checksum_of(described):
+            raise _changed(DESCRIPTOR, "has been changed")
+        for each in described["resources"]:
+            if (content := self.files.get(each["path"])) is None:
+                raise _changed(each["path"], "is missing")
+            if each["hash"] != f"sha256:{sha256(content).hexdigest()}":
+                raise _changed(each["path"], "does not match its checksum")
             yield Member(each["path"], content, each)
+
+
+def _changed(path: str, fault: str) -> InputError:
+    return InputError(
+        f"The data set's {quoted(path)} {fault}. Get the data set again. "
+        "To import a table that you have changed, import it by itself.",
+        code="changed data set",
+    )
 
 
 def package_among(files: Sequence[File]) -> OpenPackage | None:
     """The data set that these files are, if labdb wrote one of them as its descriptor."""
-    for name, content in sorted(
-        files, key=lambda file: len(file[0])
-    ):  # An earlier one may be among its originals.
+    # The shortest path first, as an earlier data set may be among its originals.
+    for name, content in sorted(files, key=lambda file: len(file[0])):
         if PurePosixPath(name).name == DESCRIPTOR and (described := _own_descriptor(content)):
             folder = name.removesuffix(DESCRIPTOR)
             others = {path.removeprefix(folder): each for path, each in files if path != name}

@@ -8,6 +8,7 @@ import pandas as pd
 import psycopg
 import sqlalchemy as sa
 
+from labdb.analyses import entry_named
 from labdb.analyses.evaluators.evaluator import evaluator_for
 from labdb.catalogue import KINDS, SPECIMENS, SUMMARY, StudyVariable
 from labdb.catalogue.own_formulas import compiled
@@ -29,15 +30,22 @@ from labdb.db.curves import NewCurve
 from labdb.db.stored_rows import TEST_KEY
 from labdb.readers.targets import ColumnUse
 from labdb.workflows.datasets.about import NO_LICENCE
-from labdb.workflows.datasets.package import VERSION, Described, Member, OpenPackage
+from labdb.workflows.datasets.package import (
+    FORMAT,
+    ORIGINAL,
+    ORIGINAL_WITH_NOTES,
+    VERSION,
+    Described,
+    Member,
+    OpenPackage,
+)
 from labdb.workflows.importing.job import Job
 from labdb.workflows.importing.report import PREVIEW_ROWS, Counts, ItemReport
 from labdb.workflows.specimens import shown_photo
 from labdb.workflows.typed_values import parse_value
 
-_FORMAT = "a labdb data set"
 # What a descriptor leads to if it was changed by hand. The database's constraints have the last word on values.
-_MALFORMED = (LookupError, TypeError, ValueError, AttributeError)
+_MALFORMED = (LookupError, TypeError, ValueError, ArithmeticError, AttributeError)
 _UNSTORABLE = (sa.exc.IntegrityError, sa.exc.DataError, psycopg.IntegrityError, psycopg.DataError)
 _DESIGN_COLUMNS = ("responses", "factors", "blocks", "random", "held")
 
@@ -66,18 +74,15 @@ class _Reader:
             raise InputError("A later labdb wrote this data set. Upgrade labdb.", code="newer data set")
         self._members = list(package.members())
         contents = [each.content for each in (package.descriptor, *self._members)]
-        digests = imports.keep_files(job.connection, contents)
-        self._digest, self._digests = (
-            digests[0],
-            dict(zip((each.path for each in self._members), digests[1:], strict=True)),
-        )
+        self._digest, *digests = imports.keep_files(job.connection, contents)
+        self._digests = dict(zip((each.path for each in self._members), digests, strict=True))
 
     def store(self) -> list[ItemReport]:
         job, place = self._job, self._package.descriptor.path
         if job.repeats(imports.earlier_items(self._connection, [self._digest])[self._digest], place):
-            return [ItemReport(place, None, _FORMAT, "", "table", Counts(unchanged=1))]
+            return [ItemReport(place, None, FORMAT, "", "table", Counts(unchanged=1))]
         self._refuse_misuse()
-        job.add_item(self._digest, place, format=_FORMAT, kind="", mapping=[])
+        job.add_item(self._digest, place, format=FORMAT, kind="", mapping=[])
         self._describe_study()
         reports = self._store_tables(self._declare_variables())
         ids = stored_rows.test_ids(self._connection, job.study)
@@ -107,21 +112,16 @@ class _Reader:
 
     def _describe_study(self) -> None:
         """The data keep their origin, credit and licence."""
-        job, described, design = self._job, self._package.descriptor.described, self._own["design"]
+        job, described = self._job, self._package.descriptor.described
         credits = [each["title"] for each in described.get("contributors", ())]
         credits += [f"Licence: {each['name']}" for each in described["licenses"] if each != NO_LICENCE]
-        kept: Described = {key: list(map(str, design[key])) for key in _DESIGN_COLUMNS if key in design}
-        if "design" in design:
-            kept["design"] = str(design["design"])
-        if steps := design.get("steps"):
-            kept["steps"] = {name: [float(first), float(second)] for name, (first, second) in steps.items()}
         job.study = studies.update_study(
             self._connection,
             job.study,
             description=job.study.description or self._own["description"],
             origin=job.study.origin if self._own["origin"] == "measured" else self._own["origin"],
             credit="; ".join(credits) or job.study.credit,
-            design=kept,
+            design=_design(self._own["design"]),
         )
 
     def _declare_variables(self) -> list[StudyVariable]:
@@ -137,7 +137,7 @@ class _Reader:
 
     def _store_tables(self, variables: Sequence[StudyVariable]) -> list[ItemReport]:
         connection, study, reports = self._connection, self._job.study, list[ItemReport]()
-        ids = pd.Series(dtype="int64")
+        ids, tested = pd.Series(dtype="int64"), set[str]()
         for member in self._holding("specimens"):
             frame = self._rows(member, SPECIMENS, stored_rows.specimen_cells(variables), reports)
             ids = stored_rows.add_specimens(connection, study, frame)
@@ -145,6 +145,9 @@ class _Reader:
             kind = KINDS[member.own["kind"]]
             frame = self._rows(member, kind.name, stored_rows.test_cells(kind, variables), reports)
             stored_rows.add_tests(connection, kind, frame, ids)
+            tested.update(frame["specimen"].unique())
+        if tested:  # A specimen that has a test is no further row.
+            reports[0] = replace(reports[0], counts=Counts(new=len(ids) - len(tested)))
         for member in self._holding("summaries"):
             frame = self._rows(member, SUMMARY, stored_rows.summary_cells(variables), reports)
             stored_rows.add_summaries(connection, study, frame)
@@ -156,14 +159,14 @@ class _Reader:
         """A table's cells, each row with its source. Its report is added to `reports`."""
         frame = member.stored_cells(cells)
         uses = tuple(_use(cell, cells[cell]) for cell in frame.columns)
-        described = {"format": _FORMAT, "kind": kind, "mapping": list(map(asdict, uses))}
+        described = {"format": FORMAT, "kind": kind, "mapping": list(map(asdict, uses))}
         item_id = self._job.add_item(
             self._digests[member.path], member.path, **described, row_count=len(frame)
         )
         first = frame.head(PREVIEW_ROWS).set_axis([each.name for each in uses], axis=1)
         counts = Counts(new=len(frame))
         reports.append(
-            ItemReport(member.path, None, _FORMAT, kind, "table", counts, uses, first, excerpt=first)
+            ItemReport(member.path, None, FORMAT, kind, "table", counts, uses, first, excerpt=first)
         )
         return frame.assign(import_item_id=item_id, source_row=frame.index + 2)
 
@@ -171,15 +174,17 @@ class _Reader:
         added = []
         for member in self._holding("curve"):
             curve, digest = _curve(member), self._digests[member.path]
-            item_id = self._job.add_item(digest, member.path, format=_FORMAT, kind="curve", mapping=[])
+            item_id = self._job.add_item(digest, member.path, format=FORMAT, kind="curve", mapping=[])
             added.append(NewCurve(ids[_key(member.own["test"])], curve, curves.fingerprint(curve), item_id))
         if added:
             curves.add_curves(self._connection, added)
 
     def _store_files(self, ids: Mapping[tuple[Any, ...], int]) -> None:
         for member in self._holding("original"):
-            described = {"format": f"an original file in {_FORMAT}", "kind": "", "mapping": []}
-            self._job.add_item(self._digests[member.path], member.own["file"], **described)
+            format = ORIGINAL_WITH_NOTES if member.own["has_notes"] else ORIGINAL
+            self._job.add_item(
+                self._digests[member.path], member.own["file"], format=format, kind="", mapping=[]
+            )
         importer = imports.find_import(self._connection, self._job.import_id).imported_by
         for member in self._holding("photo"):
             own = member.own
@@ -215,6 +220,20 @@ class _Reader:
                 own_columns.add_formula(
                     connection, study, replace(formula, name=each["name"], role=each["role"])
                 )
+
+
+def _design(given: Described) -> Described:
+    """What a study remembers of its plans, each part in the form that its readers expect."""
+    kept: Described = {key: list(map(str, given[key])) for key in _DESIGN_COLUMNS if key in given}
+    if "design" in given:
+        kept["design"] = str(given["design"])
+    if steps := given.get("steps"):
+        kept["steps"] = {name: [float(first), float(second)] for name, (first, second) in steps.items()}
+    if analysis := given.get("analysis"):
+        entry = entry_named(analysis["name"])
+        entry.options.of(dict(analysis["options"]))
+        kept["analysis"] = {"name": entry.name, "options": analysis["options"]}
+    return kept
 
 
 def _key(test: Described) -> tuple[Any, ...]:

@@ -1,7 +1,7 @@
 """Write a study as a data set."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 
@@ -9,6 +9,8 @@ import pandas as pd
 import sqlalchemy as sa
 
 from labdb.catalogue import STATED, Kind
+from labdb.catalogue.groupings import is_titled
+from labdb.catalogue.notes import is_note, names_a_note
 from labdb.catalogue.own_formulas import in_order
 from labdb.core.errors import InputError, quoted
 from labdb.core.fields import Field
@@ -24,10 +26,13 @@ from labdb.db.studies import StudyRecord
 from labdb.readers.archives import MOST_FILES
 from labdb.workflows import history
 from labdb.workflows.datasets.about import dictionary, licence_named, readme
+from labdb.workflows.datasets.originals import add_originals
 from labdb.workflows.datasets.package import VERSION, DataColumn, Described, Package
 from labdb.workflows.issuing.letterhead import letterhead_of
+from labdb.workflows.reports.customers import CUSTOMER, ORDER
 
 _OF_THIS_DATABASE = ("study", *tables.TRACE_NAMES)
+_PEOPLE_AND_ORDERS = rf"operator|\w+ by|{CUSTOMER}|{ORDER}"
 _POINT = Field("point", "point", "integer", None, "The sample's number")
 _CURVE_FILE = Field("curve_file", "curve file", "text", None, "The test's curve, in this data set")
 _ORIGIN = Field("origin", "origin", "text", None, "These data were not measured")
@@ -60,40 +65,48 @@ def dataset(database: Database, name: str, options: DatasetOptions) -> Dataset:
         study = studies.require_study(connection, name)
         own_lab = letterhead_of(database).name if study.origin == "measured" else None
         study = replace(study, credit=(options.credit or "").strip() or study.credit or own_lab or None)
-        has_operators = _add_tables(package, connection, study, options)
+        shown = _add_tables(package, connection, study, options)
         _add_photos(package, connection, study)
-        withheld = _add_originals(package, connection, study, options) if options.originals else []
+        withheld = []
+        if options.originals:
+            has_notes = any(map(is_note, shown))
+            withheld = add_originals(package, connection, study, has_notes=has_notes, notes=options.notes)
         if options.names:
             _add_history(package, history.changes(database, study.name), options)
-        own = _for_labdb(connection, study)
+        own = _for_labdb(connection, study, options)
     package.add_table("", "dictionary", dictionary(package), "What each column means, with its unit")
     package.add("", "README.txt", readme(study, licence, package, withheld), "About this data set")
     content = package.zipped(_descriptor(study, licence) | {"labdb": own})
-    warnings = [*withheld, *_cautions(study, options, package, has_operators=has_operators)]
+    warnings = [*withheld, *_cautions(study, options, package, shown)]
     return Dataset(content, tuple(warnings))
 
 
 def _add_tables(
     package: Package, connection: sa.Connection, study: StudyRecord, options: DatasetOptions
-) -> bool:
-    """Returns whether they name operators."""
+) -> list[Field]:
+    """Returns the columns that hold a value, with those of notes even if they are left out."""
+    filled: dict[str, Field] = {}
+
+    def add(name: str, columns: Sequence[DataColumn], title: str, **own: str) -> None:
+        filled.update({each.field.name: each.field for each in columns})
+        chosen = [each for each in columns if options.notes or not is_note(each.field)]
+        package.add_table("data", name, chosen, title, **own)
+
     specimens, summaries = stored_rows.specimens(connection, study), stored_rows.summaries(connection, study)
     if specimens.frame.empty and summaries.frame.empty:
         raise InputError(f"Study {study.name} has no data yet. Import some first.", code="no data")
     if len(specimens.frame):
-        columns = _columns({}, specimens)
-        package.add_table("data", "specimens", columns, "Each specimen, tested or not", holds="specimens")
+        add("specimens", _columns({}, specimens), "Each specimen, tested or not", holds="specimens")
     shown = tables.tests_table(connection, study)
     files = _add_curves(package, connection, study)
     for kind in studies.kinds_in(connection, study):
         columns = _test_columns(kind, shown, stored_rows.tests(connection, study, kind), files)
-        columns = [each for each in columns if options.notes or each.field.name != "notes"]
         title = f"{kind.title} tests: one row for each {'reading' if kind.has_readings else 'test'}"
-        package.add_table("data", kind.name, columns, title, holds="tests", kind=kind.name)
+        add(kind.name, columns, title, holds="tests", kind=kind.name)
     if len(summaries.frame):
         title = "Means of series whose single values are not known"
-        package.add_table("data", "summaries", _columns({}, summaries), title, holds="summaries")
-    return "operator" in shown.fields
+        add("summaries", _columns({}, summaries), title, holds="summaries")
+    return list(filled.values())
 
 
 def _test_columns(kind: Kind, shown: Table, stored: Table, files: Mapping[int, str]) -> list[DataColumn]:
@@ -173,30 +186,11 @@ def _add_photos(package: Package, connection: sa.Connection, study: StudyRecord)
         )
 
 
-def _add_originals(
-    package: Package, connection: sa.Connection, study: StudyRecord, options: DatasetOptions
-) -> list[str]:
-    """Returns a sentence for those that are left out. An original is never altered, so it goes whole or not at all."""
-    reasons = {"they also hold other studies' data": sources.files_of_other_studies(connection, study)}
-    if not options.notes:
-        reasons["they hold notes"] = sources.files_with_notes(connection, study)
-    withheld: dict[str, list[str]] = {}
-    for file in {each.sha256: each for each in sources.source_files(connection, study)}.values():
-        if reason := next((why for why, digests in reasons.items() if file.sha256 in digests), None):
-            withheld.setdefault(reason, []).append(quoted(file.file_name))
-        else:
-            content, own = imports.file_content(connection, file.sha256), {"file": file.file_name}
-            title = f"{file.file_name}, as it was imported"
-            package.add("originals", file.file_name, content, title, labdb={"holds": "original", **own})
-    return [
-        f"Original files are left out where {why}: {listed(names, most=5)}."
-        for why, names in withheld.items()
-    ]
-
-
 def _add_history(package: Package, changes: pd.DataFrame, options: DatasetOptions) -> None:
     if not options.notes:  # An edit's one line may quote a note too.
-        changes = changes[(changes["what"] != "notes") & ~changes["what"].str.match(r"edit \d")]
+        changes = changes[
+            ~changes["what"].map(names_a_note).astype(bool) & ~changes["what"].str.match(r"edit \d")
+        ]
     columns = [
         DataColumn(Field(str(name), str(name), "date" if name == "when" else "text"), values)
         for name, values in changes.astype({"when": "datetime64[us]"}).items()
@@ -204,12 +198,13 @@ def _add_history(package: Package, changes: pd.DataFrame, options: DatasetOption
     package.add_table("data", "history", columns, "Who changed what since it was imported, and why")
 
 
-def _for_labdb(connection: sa.Connection, study: StudyRecord) -> Described:
+def _for_labdb(connection: sa.Connection, study: StudyRecord, options: DatasetOptions) -> Described:
     """What another labdb needs, besides the tables, to hold the same study."""
     variables = [
         {"name": own.name, "title": own.label, "type": own.type, "unit": own.unit, "scope": each.scope}
         for each in studies.variables_of(connection, study)
         for own in [each.field]
+        if options.notes or not is_note(own)
     ]
     formulas = [
         {"name": each.name, "title": each.title, "unit": each.unit, "text": each.text, "role": each.role}
@@ -242,14 +237,18 @@ def _descriptor(study: StudyRecord, licence: Described) -> Described:
 
 
 def _cautions(
-    study: StudyRecord, options: DatasetOptions, package: Package, *, has_operators: bool
+    study: StudyRecord, options: DatasetOptions, package: Package, columns: Sequence[Field]
 ) -> Iterable[str]:
     if not options.licence:
         yield "It has no licence, so others may not reuse it. A repository will ask for one, such as CC-BY-4.0."
     if not study.credit:
         yield "It credits nobody. Say who made the data."
-    if has_operators:
-        yield "Its tables name the operators."
+    if not options.notes and (
+        notes := [each for each in columns if is_note(each) and each.role == "variable"]
+    ):
+        yield f"These columns are left out, as notes: {listed(quoted(each.label) for each in notes)}."
+    if naming := [quoted(each.label) for each in columns if is_titled(each, _PEOPLE_AND_ORDERS)]:
+        yield f"Its tables name people or customers, in {listed(naming)}."
     if any(path.startswith("originals/") for path in package.contents):
         yield "Original files go as they are, with whatever was not imported from them. Look them over."
     if len(package.contents) >= MOST_FILES or sum(map(len, package.contents.values())) > MAX_FILE_BYTES:

@@ -1,6 +1,7 @@
 """Store a draft, have a second person approve it, or discard it."""
 
 from dataclasses import replace
+from datetime import date
 
 import sqlalchemy as sa
 
@@ -27,7 +28,9 @@ def store_draft(database: Database, request: ReportRequest, deliver: Deliver | N
         if old and standing_of(database, old).is_current:
             note = f"{old.drafted_by} had stored the same draft already."
             content = reports.content_of(connection, old)
-            made = MadeReport(old.study, content, (note,), old.id, approved_by=old.approved_by)
+            made = MadeReport(
+                old.study, content, (note,), old.id, approved_by=old.approved_by, printed=old.printed
+            )
         else:
             if old:
                 reports.remove_draft(connection, old)
@@ -39,16 +42,17 @@ def store_draft(database: Database, request: ReportRequest, deliver: Deliver | N
 
 def _store(database: Database, connection: sa.Connection, brief: Brief) -> MadeReport:
     with database.at_one_moment() as moment:
-        made = render(moment, brief, brief.stamp(drafted_by=database.user))
-        printed = draft_fingerprint(moment, brief.study.name, brief.options, brief.revises)
+        made = render(moment, brief, brief.stamp(drafted_by=database.user, drafted_on=date.today()))
+        behind = draft_fingerprint(moment, brief.study.name, brief.options, brief.revises)
     draft_id = reports.add_draft(
         connection,
         study_id=brief.study.id,
         options=brief.options.to_dict(),
+        printed=made.printed,
         revises=brief.revises,
         reason=brief.reason,
         content=made.content,
-        fingerprint=printed,
+        fingerprint=behind,
         drafted_by=database.user,
     )
     return replace(made, draft=draft_id)

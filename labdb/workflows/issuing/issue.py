@@ -11,7 +11,7 @@ from labdb.workflows.history import local_time
 from labdb.workflows.issuing.drafting import require_current, take_draft, take_turn
 from labdb.workflows.issuing.requests import Brief, Deliver, MadeReport, ReportRequest, brief_of, render
 from labdb.workflows.issuing.standing import standing_of
-from labdb.workflows.reports.contents import fingerprint
+from labdb.workflows.reports.fingerprints import fingerprint
 
 
 def issue(database: Database, request: ReportRequest, deliver: Deliver | None = None) -> MadeReport:
@@ -48,6 +48,10 @@ def _issue(
     draft: DraftRecord | None,
     deliver: Deliver | None,
 ) -> MadeReport:
+    if account := accounts.find_account(connection, name=database.user.strip().lower()):
+        account.actor.require(
+            "researcher"
+        )  # A command acts as an administrator, but the report names this person.
     number, revision = reports.next_number(connection, brief.revises)
     issued_at = connection.execute(sa.select(sa.func.clock_timestamp())).scalar_one()
     approved_at = draft.approved_at if draft else None
@@ -58,18 +62,23 @@ def _issue(
         "approved_by": draft.approved_by if draft else None,
         "issued_by": database.user,
     }
-    approved_on = local_time(approved_at).date() if approved_at else None
-    stamp = brief.stamp(**signed, issued_on=local_time(issued_at).date(), approved_on=approved_on)
+    stamp = brief.stamp(
+        **signed,
+        drafted_on=local_time(draft.drafted_at if draft else issued_at).date(),
+        approved_on=local_time(approved_at).date() if approved_at else None,
+        issued_on=local_time(issued_at).date(),
+    )
     with database.at_one_moment() as moment:
         if draft:
             require_current(moment, draft)
         made = render(moment, brief, stamp)
         data = fingerprint(moment, brief.study.name, brief.options).data
+    warnings = (*made.warnings, *_twins(connection, brief, made))
     reports.add_issued(
         connection,
         **signed,
         study_id=brief.study.id,
-        title=brief.study.title,
+        printed=made.printed,
         options=brief.options.to_dict(),
         reason=brief.reason,
         content=made.content,
@@ -82,4 +91,14 @@ def _issue(
         reports.remove_draft(connection, draft)
     if deliver:
         deliver(made.content)
-    return replace(made, number=number, revision=revision, approved_by=stamp.approved_by)
+    return replace(made, number=number, revision=revision, approved_by=stamp.approved_by, warnings=warnings)
+
+
+def _twins(connection: sa.Connection, brief: Brief, made: MadeReport) -> list[str]:
+    """A warning for each report of the same rows and customer that a new number leaves in force."""
+    return [
+        f"Report {old.number} is of the same rows and customer, and stays in force. Only a revision supersedes it."
+        for old in reports.issued(connection, brief.study)
+        if not (brief.revises or old.superseded_by)
+        and (old.options["where"], old.printed["customer"]) == (brief.options.where, made.printed["customer"])
+    ]

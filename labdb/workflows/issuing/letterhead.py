@@ -10,6 +10,7 @@ from labdb.db import letterheads
 from labdb.db.database import Database, lock
 from labdb.reporting.documents.content import NO_LETTERHEAD, Letterhead
 
+NO_LAB_NAMED = "The report does not name the lab. An administrator can set the letterhead."
 LARGEST_LOGO_MB = 5
 MOST_LOGO_MEGAPIXELS = 25
 # Every issued PDF holds the logo. This is 300 dots to the inch at 100 mm.

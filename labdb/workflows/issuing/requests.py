@@ -2,17 +2,18 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import sqlalchemy as sa
 
-from labdb.core.errors import InputError
+from labdb.core.errors import InputError, quoted
 from labdb.core.filters import as_filter, conditions
 from labdb.core.names import as_names
 from labdb.core.remedies import Remedy
 from labdb.core.result import Result, Section
+from labdb.core.wording import listed
 from labdb.db import studies
 from labdb.db.database import Database
 from labdb.db.reports import DraftRecord, IssuedRecord
@@ -20,14 +21,13 @@ from labdb.db.studies import StudyRecord
 from labdb.reporting.documents.content import Stamp
 from labdb.workflows.history import local_time
 from labdb.workflows.issuing.finding import require_issued
-from labdb.workflows.issuing.letterhead import letterhead_of
+from labdb.workflows.issuing.letterhead import NO_LAB_NAMED, letterhead_of
 from labdb.workflows.reports.building import document_file, report
-from labdb.workflows.reports.options import ReportOptions
+from labdb.workflows.reports.options import LONGEST_TEXTS, ReportOptions
 
 LONGEST_REASON = 1000
 # PostgreSQL would take these into JSON, and then fail to read them: in `lab.reports`, for good.
 _UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
-_NO_LETTERHEAD = "The report does not name the lab. An administrator can set the letterhead."
 
 Deliver = Callable[[bytes], object]
 """Is given the PDF before it is stored. If it fails, nothing is stored and no number is used."""
@@ -103,6 +103,8 @@ class MadeReport(Result):
     """None until it is issued."""
     revision: int | None = None
     approved_by: str | None = None
+    printed: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    """Its `title`, `customer` and `order`, and the names of its `analyses`."""
 
     @property
     def sha256(self) -> str:
@@ -125,7 +127,11 @@ class MadeReport(Result):
 def brief_of(connection: sa.Connection, request: ReportRequest) -> Brief:
     brief = _completed(connection, request)
     options = brief.options
-    texts = [options.customer, options.order, options.scope, *conditions(options.where), brief.reason or ""]
+    texts = [
+        *(getattr(options, name) for name in LONGEST_TEXTS),
+        *conditions(options.where),
+        brief.reason or "",
+    ]
     if any(map(_UNSTORABLE.search, texts)):
         raise InputError(
             "One of the report's texts has a character that is no text, perhaps from another encoding. Retype it.",
@@ -164,10 +170,33 @@ def _completed(connection: sa.Connection, request: ReportRequest) -> Brief:
 def render(database: Database, brief: Brief, stamp: Stamp, format: str = "pdf") -> MadeReport:
     letterhead = letterhead_of(database)
     document = report(database, brief.study.name, brief.options, letterhead, stamp)
-    content = document_file(document, format)
-    is_signed = stamp.drafted_by is not None
-    warnings = (*document.omissions, *([_NO_LETTERHEAD] if is_signed and not letterhead.name else []))
-    return MadeReport(brief.study.name, content, warnings)
+    warnings = list(document.warnings)
+    if stamp.drafted_by is not None:
+        _refuse_lost_findings(brief, document.out_of_date)
+        if not letterhead.name:
+            warnings.append(NO_LAB_NAMED)
+    printed = {name: getattr(document, name) for name in ("title", "customer", "order", "analyses")}
+    return MadeReport(brief.study.name, document_file(document, format), tuple(warnings), printed=printed)
+
+
+def _refuse_lost_findings(brief: Brief, out_of_date: Sequence[str]) -> None:
+    """A revision takes the place of a report, so it must not drop that one's findings unasked."""
+    if (old := brief.superseded) is None:
+        return
+    if lost := [name for name in out_of_date if name in old.printed["analyses"]]:
+        rerun = ("analysis", "rerun", brief.study.name)
+        raise InputError(
+            f"The revision would lack {listed(map(quoted, lost))}, which report {old.number} has, "
+            "as the data have changed since. Run each again and save it, or choose the report's analyses.",
+            code="analysis out of date",
+            remedies=[
+                Remedy(
+                    f"Run {quoted(name)} again",
+                    command=(*rerun, name, "--save", f"{name} (revision {old.revision + 1})"),
+                )
+                for name in lost
+            ],
+        )
 
 
 def preview(database: Database, request: ReportRequest, format: str) -> MadeReport:

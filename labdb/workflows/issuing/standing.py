@@ -14,7 +14,7 @@ from labdb.db import reports, studies, tallies
 from labdb.db.database import Database
 from labdb.db.reports import Comparison, DraftRecord, IssuedRecord
 from labdb.workflows.history import local_time
-from labdb.workflows.reports.contents import fingerprint
+from labdb.workflows.reports.fingerprints import fingerprint
 from labdb.workflows.reports.options import ReportOptions
 
 DraftStatus = Literal["not approved", "approved", "out of date", "approval void"]
@@ -99,10 +99,8 @@ def compared(database: Database, records: Sequence[IssuedRecord]) -> list[Issued
 
 
 def _has_same_data(database: Database, report: IssuedRecord) -> bool:
-    return (
-        report.fingerprint
-        == fingerprint(database, report.study, ReportOptions.from_dict(report.options)).data
-    )
+    options = ReportOptions.from_dict(report.options)
+    return fingerprint(database, report.study, options).has_data_of(report.fingerprint)
 
 
 def to_revise(found: Sequence[Issued]) -> dict[str, list[str]]:
@@ -149,7 +147,7 @@ def filter_words(options: ReportOptions) -> str:
 
 def _about(record: DraftRecord | IssuedRecord) -> tuple[str | None, ...]:
     options = ReportOptions.from_dict(record.options)
-    texts = (options.customer, options.order, options.scope, filter_words(options))
+    texts = (record.printed["customer"], record.printed["order"], options.scope, filter_words(options))
     return (
         record.study,
         *(text or None for text in texts),

@@ -1,7 +1,9 @@
 """Saved analyses in a report, in words for a reader outside the lab. Nothing is run again."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
@@ -12,15 +14,21 @@ from labdb.core.result import Section, only_where
 from labdb.core.wording import counted, listed
 from labdb.db.database import Database
 from labdb.reporting.documents.content import Block, Drawing, Heading, Paragraph
+from labdb.reporting.documents.digits import evenly_rounded
 from labdb.reporting.documents.grids import grids
 from labdb.reporting.figure_files import figure_svg
+from labdb.reporting.theme import lines_of
+from labdb.workflows.history import local_time
+from labdb.workflows.reports.choosing import ROWS_USED
 from labdb.workflows.reports.contents import Contents, filter_words, names_other_rows
 from labdb.workflows.reports.names import in_words
 from labdb.workflows.saved import first_release, keeping
 from labdb.workflows.saved.results import SavedAnalysis
 
 _PLOT = "plot"
-_MOST_FIGURES = 5
+_MOST_FIGURES, _MOST_OF_A_SET = 3, 6
+# An analyst knows what a “B-estimate” is. A reader has to be told.
+_SERIOUS_FOR_A_READER = ("enough batches and specimens",)
 _OUTCOMES = {"pass": "passed", "not_testable": "not testable"}
 _OUT_OF_DATE = "The data have changed since this was saved. It is not the result of the data in this report."
 
@@ -66,7 +74,7 @@ class Reported:
             check
             for check in self.saved.checks
             if check.name not in left_out
-            and (self.contents.is_whole or (check.name, check.status) != ("rows used", "pass"))
+            and (self.contents.is_whole or (check.name, check.status) != (ROWS_USED, "pass"))
         ]
 
     @property
@@ -75,6 +83,20 @@ class Reported:
         name = self.saved.result.get("response")
         field = self.saved.table.find(name) if isinstance(name, str) and not self.saved.out_of_date else None
         return field.name if field else None
+
+    @property
+    def doubts(self) -> list[str]:
+        """The warnings that belong beside its finding."""
+        further = [
+            each for each in self.checks if each.name in _SERIOUS_FOR_A_READER and each.status == "warn"
+        ]
+        return [self.worded(check.message) for check in (*self.saved.doubts, *further)]
+
+    @property
+    def command(self) -> str:
+        """A study's name may tell of more than the part that is reported."""
+        source = self.saved.home.source
+        return self.saved.recipe.command(source if self.contents.is_whole else replace(source, study="STUDY"))
 
     @property
     def warnings(self) -> list[str]:
@@ -91,15 +113,19 @@ def findings(analyses: Sequence[Reported]) -> list[Block]:
     blocks: list[Block] = []
     for each in analyses:
         saved = each.saved
-        if saved.out_of_date or saved.method == _PLOT:
+        if saved.method == _PLOT:
             continue
-        doubts = (each.worded(check.message) for check in saved.doubts)
-        blocks += [
-            Heading(saved.name, 3),
-            Paragraph(each.conditions, "conditions"),
-            Paragraph(each.finding, "verdict"),
-            *_warning([doubt for doubt in doubts if doubt not in each.finding]),
-        ]
+        blocks.append(Heading(saved.name, 3))
+        if saved.out_of_date:
+            blocks.append(
+                Paragraph("This gives no finding, as the data have changed since it was saved.", "warning")
+            )
+        else:
+            blocks += [
+                Paragraph(each.conditions, "conditions"),
+                Paragraph(each.finding, "verdict"),
+                *_warning([doubt for doubt in each.doubts if doubt not in each.finding]),
+            ]
     return blocks
 
 
@@ -138,16 +164,28 @@ def _analysis(database: Database, analysis: Reported, most_rows: int) -> list[Bl
 
 def _figures(database: Database, analysis: Reported) -> list[Block]:
     saved = analysis.saved
-    figures = list(keeping.figures(database, saved.study, saved.name).items())
+    figures = keeping.figures(database, saved.study, saved.name)
     name = f"{saved.name} (only where {analysis.filter})" if analysis.filter else saved.name
     blocks: list[Block] = []
-    for title, spec in figures[:_MOST_FIGURES]:
-        if analysis.hides_filter:
-            spec.pop("title", None)
+    for title in _main_figures(figures):
+        spec = figures[title]
+        if analysis.hides_filter and "title" in spec:  # The caption names the filter instead.
+            marks = [line for line in lines_of(spec["title"]["text"]) if line.startswith("Simulated")]
+            spec["title"]["text"] = marks or ""
         is_named_already = saved.method == _PLOT or saved.name.startswith(title)
         caption = name if is_named_already else f"{name}: {analysis.worded(title)}"
         blocks.append(Drawing(caption, figure_svg(_worded_figure(spec, analysis))))
     return blocks
+
+
+def _main_figures(titles: Iterable[str]) -> list[str]:
+    """The first few. Those whose titles differ only in their numbers are a set, which is not parted."""
+    chosen: list[str] = []
+    for _, alike in groupby(titles, lambda title: re.sub("[0-9]+", "", title)):
+        if len(longer := [*chosen, *alike]) > _MOST_FIGURES and chosen:
+            break
+        chosen = longer
+    return chosen[:_MOST_OF_A_SET]
 
 
 def _worded_figure(part: Any, analysis: Reported, is_title: bool = False) -> Any:
@@ -171,15 +209,18 @@ def _section(section: Section, analysis: Reported, most_rows: int) -> list[Block
         return analysis.worded(cell, with_units=True) if isinstance(cell, str) else cell
 
     title = worded(section.title)
-    if not isinstance(section.body, str):
-        return grids(title, section.body.fillna("").map(worded).rename(columns=worded), most_rows=most_rows)
-    if not (text := analysis.worded(section.body)):
+    if section.title and not title:  # It is all for the analyst.
+        return []
+    if not isinstance(body := section.body, str):
+        body = body if section.unrounded is None else evenly_rounded(body.fillna(""), section.unrounded)
+        return grids(title, body.fillna("").map(worded).rename(columns=worded), most_rows=most_rows)
+    if not (text := analysis.worded(body)):
         return []
     return [Heading(title, 3), Paragraph(text)] if title else [Paragraph(text, "note")]
 
 
 def appendix(analyses: Sequence[Reported], out_of_date: Sequence[SavedAnalysis]) -> list[Block]:
-    """Who saved each analysis, the checks that gave no warning, and the command that repeats it."""
+    """When each analysis was saved, the checks that gave no warning, and the command that repeats it."""
     blocks: list[Block] = []
     for each in analyses:
         rows = [
@@ -187,10 +228,14 @@ def appendix(analyses: Sequence[Reported], out_of_date: Sequence[SavedAnalysis])
             for check in each.checks
             if check.status != "warn"
         ]
+        saved = each.saved
+        when = f"{local_time(saved.saved_at):%Y-%m-%d %H:%M}"
         blocks += [
-            Heading(each.saved.name, 2),
-            Paragraph(each.saved.provenance, "conditions"),
-            *([] if each.hides_filter else [Paragraph(each.saved.command, "code")]),
+            Heading(saved.name, 2),
+            Paragraph(
+                f"{saved.recipe.entry.title}, saved on {when} with labdb {saved.labdb_version}.", "conditions"
+            ),
+            *([] if each.hides_filter else [Paragraph(each.command, "code")]),
             *grids(
                 "Checks that gave no warning", pd.DataFrame(rows, columns=["check", "outcome", "finding"])
             ),

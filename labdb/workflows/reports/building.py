@@ -1,11 +1,12 @@
 """Put a study's report together."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
 from labdb.core.dataset import valid_rows
 from labdb.core.errors import InputError, quoted
+from labdb.core.wording import listed
 from labdb.db import studies
 from labdb.db.database import Database
 from labdb.db.studies import StudyRecord
@@ -25,6 +26,7 @@ from labdb.workflows.evaluation.lookup import evaluations_in
 from labdb.workflows.evaluation.results import Evaluation
 from labdb.workflows.reports import (
     analyses,
+    customers,
     derived,
     figures,
     first_page,
@@ -52,17 +54,6 @@ def report_format(path: PurePath) -> str:
     )
 
 
-def report_file(
-    database: Database,
-    study: str,
-    format: str,
-    options: ReportOptions,
-    letterhead: Letterhead = NO_LETTERHEAD,
-    stamp: Stamp | None = None,
-) -> bytes:
-    return document_file(report(database, study, options, letterhead, stamp), format)
-
-
 def document_file(document: Document, format: str) -> bytes:
     return _WRITERS[format](document)
 
@@ -78,12 +69,16 @@ def report(
     with database.at_one_moment() as database, database.snapshot() as connection:
         study = studies.require_study(connection, name)
         contents, most_rows = contents_of(connection, study, options), options.max_rows
+        warnings = customers.warnings(contents, options, is_stored=bool(stamp and stamp.drafted_by))
         by = [contents.tests.require(column).name for column in options.factors]
         choice = choose(database, contents, options.analyses)
         reported = [analyses.Reported(each, contents) for each in choice.printed]
         valid = set(valid_rows(contents.tests)[0].frame["test_id"])
         evaluations = [each for each in evaluations_in(connection, study) if each.test_id in valid]
-        kinds = [_with_evaluated(tests, evaluations) for tests in grouped(contents.tests, study.design, by)]
+        analysed = {each.response for each in reported if each.response}
+        kinds = [
+            _completed(tests, evaluations, analysed) for tests in grouped(contents.tests, study.design, by)
+        ]
         body: list[Block] = []
         appendices: list[Block] = []
         for tests in kinds:
@@ -112,25 +107,34 @@ def report(
         *first_page.cautions(contents, evaluations, body),
         *found,
     ]
-    analysed = {each.response for each in reported if each.response}
-    for table in (main_results.in_a_table(tests, analysed) for tests in kinds):
+    for table in map(main_results.in_a_table, kinds):
         front += table if first_page.has_room([*front, *table]) else []
     blocks = [*front, first_page.signatures(stamp or Stamp()), *body]
-    names = [each.name for each in choice.printed]
+    if own_notes := [quoted(each.label) for each in contents.withheld if each.role == "variable"]:
+        warnings.append(f"These columns are left out, as notes: {listed(own_notes)}.")
+    customer, order = customers.addressed(contents, options)
     return Document(
-        study.title,
+        first_page.title(contents, options),
         study.source.is_simulated,
         list(numbered(blocks)),
         letterhead,
         stamp,
-        names,
-        choice.omissions,
+        analyses=[each.name for each in choice.printed],
+        out_of_date=[each.name for each in choice.out_of_date],
+        customer=customer,
+        order=order,
+        warnings=[*warnings, *choice.omissions],
     )
 
 
-def _with_evaluated(tests: Tests, evaluations: Sequence[Evaluation]) -> Tests:
+def _completed(tests: Tests, evaluations: Sequence[Evaluation], analysed: Collection[str]) -> Tests:
+    """With the columns that labdb derived, and with the results that the findings are about first."""
     values = (pair for each in evaluations if each.kind == tests.kind.name for pair in each.values.items())
-    return replace(tests, evaluated={name for name, value in values if value.source == "derived"})
+    return replace(
+        tests,
+        results=sorted(tests.results, key=lambda name: name not in analysed),
+        evaluated={name for name, value in values if value.source == "derived"},
+    )
 
 
 def _tests_chapter(

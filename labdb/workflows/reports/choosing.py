@@ -1,11 +1,13 @@
 """Choose the saved analyses that a report prints."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any
 
-from labdb.analyses.common.identities import keys_of
+from labdb.analyses.common.identities import Key, keys_of
 from labdb.analyses.common.pooling import POOLED
+from labdb.core.dataset import matching_rows
 from labdb.core.errors import InputError, quoted
 from labdb.core.options import Column, slots
 from labdb.db.database import Database
@@ -13,6 +15,7 @@ from labdb.workflows.reports.contents import Contents
 from labdb.workflows.saved import keeping
 from labdb.workflows.saved.results import SavedAnalysis
 
+ROWS_USED = "rows used"
 # These say how an answer is worked out. Any other option belongs to the question, so that a new one hides nothing.
 _OF_THE_METHOD = {
     *("alpha", "confidence", "method", "distribution", "log", "ddf", "ss_type", "control", "uncertainty"),
@@ -35,13 +38,12 @@ class Choice:
 def choose(database: Database, contents: Contents, names: Sequence[str] | None) -> Choice:
     """The analyses that are named, or else those that are current, not superseded, and of the report's own rows."""
     study = contents.study.name
-    tables = (contents.tests, contents.summaries, contents.untested)
-    own = None if contents.is_whole else {key for table in tables for key in keys_of(table)}
+    own = None if contents.is_whole else {key for table in contents.tables for key in keys_of(table)}
 
     def is_foreign(saved: SavedAnalysis) -> bool:
         if own is None:
             return False
-        return saved.recipe.given is not None or any(tuple(key) not in own for key, _ in saved.usage.rows)
+        return saved.recipe.given is not None or not _rows_told_of(saved) <= own
 
     if names is not None:
         named = [keeping.find(database, study, name) for name in dict.fromkeys(names)]
@@ -53,11 +55,12 @@ def choose(database: Database, contents: Contents, names: Sequence[str] | None) 
             )
         return Choice(named, [], [])
     found, choice = keeping.saved_analyses(database, study)[::-1], Choice([], [], [])
+    usable = [at for at, each in enumerate(found) if not each.out_of_date and not is_foreign(each)][::-1]
     for at, each in enumerate(found):
-        newer = (other for other in found[:at:-1] if not other.out_of_date and not is_foreign(other))
+        successors = (found[other] for other in usable if _supersedes(found[other], each, other > at))
         if is_foreign(each):
             why = "it uses rows outside the report's filter"
-        elif successor := next((other for other in newer if _supersedes(other, each)), None):
+        elif successor := next(successors, None):
             why = f"{quoted(successor.name)} supersedes it"
         elif each.out_of_date:
             why = "it is out of date. Run it again, and save the new result"
@@ -69,14 +72,32 @@ def choose(database: Database, contents: Contents, names: Sequence[str] | None) 
     return choice
 
 
-def _supersedes(newer: SavedAnalysis, older: SavedAnalysis) -> bool:
-    """Whether it answers the same question, or adds a factor to one that pooled unlike specimens."""
-    if newer.method != older.method:
+def _rows_used(saved: SavedAnalysis) -> set[Key]:
+    return {tuple(key) for key, _ in saved.usage.rows}
+
+
+def _rows_told_of(saved: SavedAnalysis) -> set[Key]:
+    """The rows that it used, and all in its filter if it warns that it left some out."""
+    rows = _rows_used(saved)
+    if any((check.name, check.status) == (ROWS_USED, "warn") for check in saved.checks):
+        with suppress(InputError):  # Its filter's column has gone, so it is out of date.
+            table = saved.table
+            rows.update(
+                keys_of(replace(table, frame=table.frame[matching_rows(table, saved.settings["where"])]))
+            )
+    return rows
+
+
+def _supersedes(one: SavedAnalysis, other: SavedAnalysis, is_newer: bool) -> bool:
+    """Whether it answers the other's question anew, or adds a factor where the other pooled unlike specimens."""
+    if one is other or one.method != other.method:
         return False
-    new, old = _question(newer), _question(older)
+    new, old = _question(one), _question(other)
     new_factors, old_factors = new.pop("factors", set()), old.pop("factors", set())
-    has_pooled = any(check.name == POOLED for check in older.doubts)
-    return new == old and (new_factors == old_factors or (has_pooled and new_factors > old_factors))
+    has_same_rows = new.pop("where") == old.pop("where") or _rows_used(one) == _rows_used(other)
+    has_pooled = any(check.name == POOLED for check in other.doubts)
+    is_better = is_newer if new_factors == old_factors else has_pooled and new_factors > old_factors
+    return new == old and has_same_rows and is_better
 
 
 def _question(saved: SavedAnalysis) -> dict[str, Any]:

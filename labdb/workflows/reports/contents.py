@@ -1,21 +1,18 @@
-"""The part of a study that a report covers, and its fingerprint. Nothing else may be printed."""
+"""The part of a study that a report covers. Nothing else may be printed."""
 
-import json
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from hashlib import sha256
-from typing import Any
 
 import pandas as pd
 import sqlalchemy as sa
 
-from labdb.analyses.common.saved import name_among
+from labdb.catalogue.notes import is_note
 from labdb.core.dataset import BLANK_LEVEL, filter_in_words, matching_rows
 from labdb.core.errors import InputError
+from labdb.core.fields import Field
 from labdb.core.filters import Filter, split_key
 from labdb.core.table import Table
-from labdb.core.wording import exact
-from labdb.db import analyses, sources, studies, tables
-from labdb.db.database import Database
+from labdb.db import sources, tables
 from labdb.db.sources import StudyPhoto
 from labdb.db.studies import StudyRecord
 from labdb.workflows.registers.lapses import Uses
@@ -34,6 +31,14 @@ class Contents:
     lapses: Uses
     is_whole: bool
     """Whether there is no filter."""
+    withheld: list[Field]
+    """The columns of notes that are left out."""
+    other_files: set[tuple[int, str]]
+    """Those from which the rows outside the filter came, as `files_of` gives them."""
+
+    @property
+    def tables(self) -> tuple[Table, Table, Table]:
+        return self.tests, self.summaries, self.untested
 
 
 def contents_of(connection: sa.Connection, study: StudyRecord, options: ReportOptions) -> Contents:
@@ -42,9 +47,13 @@ def contents_of(connection: sa.Connection, study: StudyRecord, options: ReportOp
         specimens, frame=specimens.frame[~specimens.frame["specimen"].isin(tests.frame["specimen"].unique())]
     )
     parts = [tests, tables.summaries_table(connection, study), untested]
+    other_files: set[tuple[int, str]] = set()
     if options.where:
-        parts = _filtered(parts, options.where)
-    tests, summaries, untested = parts if options.notes else map(_without_notes, parts)
+        wholes, parts = parts, _filtered(parts, options.where)
+        for whole, part in zip(wholes, parts, strict=True):
+            other_files |= files_of(whole.frame.drop(part.frame.index))
+    withheld = {} if options.notes else _private_notes(parts, options)
+    tests, summaries, untested = (_without(each, withheld) for each in parts)
     own = set(tests.frame[["specimen", "kind", "repeat"]].itertuples(index=False, name=None))
     photos = [
         each
@@ -52,7 +61,23 @@ def contents_of(connection: sa.Connection, study: StudyRecord, options: ReportOp
         if (each.specimen, each.kind, each.repeat) in own
     ]
     lapsed = lapses.in_report(connection, study, tests, untested)
-    return Contents(study, tests, summaries, untested, photos, lapsed, not options.where)
+    return Contents(
+        study,
+        tests,
+        summaries,
+        untested,
+        photos,
+        lapsed,
+        not options.where,
+        list(withheld.values()),
+        other_files,
+    )
+
+
+def files_of(rows: pd.DataFrame) -> set[tuple[int, str]]:
+    """The files that rows came from, each by its import and its name."""
+    pairs = rows.reindex(columns=["import_id", "source_file"]).dropna().drop_duplicates()
+    return set(pairs.itertuples(index=False, name=None))
 
 
 def _filtered(parts: list[Table], where: Filter) -> list[Table]:
@@ -67,10 +92,11 @@ def _filtered(parts: list[Table], where: Filter) -> list[Table]:
         frame = table.frame[rows]
         # A column that only the other rows fill is theirs, even by its name.
         theirs = [
-            name for name in frame if len(frame) and frame[name].isna().all() and table.frame[name].count()
+            name
+            for name in table.fields
+            if len(frame) and frame[name].isna().all() and table.frame[name].count()
         ]
-        fields = {name: each for name, each in table.fields.items() if name not in theirs}
-        found.append(replace(table, frame=frame.drop(columns=theirs), fields=fields))
+        found.append(_without(replace(table, frame=frame), theirs))
     if any(len(table.frame) for table in found):
         return found
     if refusals:
@@ -85,7 +111,7 @@ def names_other_rows(where: Filter) -> bool:
 
 def filter_words(where: Filter, contents: Contents) -> str:
     """A filter in words that name nothing outside the report: `≠` is told by the levels that it leaves."""
-    table = next(each for each in (contents.tests, contents.summaries, contents.untested) if len(each.frame))
+    table = next(each for each in contents.tables if len(each.frame))
     told: Filter = {}
     empty = []
     for key, values in where.items():
@@ -100,48 +126,17 @@ def filter_words(where: Filter, contents: Contents) -> str:
     return " and ".join(filter(None, [filter_in_words(told, table), *empty]))
 
 
-def _without_notes(table: Table) -> Table:
-    fields = {name: each for name, each in table.fields.items() if name != "notes"}
+def _without(table: Table, names: Collection[str]) -> Table:
+    fields = {name: each for name, each in table.fields.items() if name not in names}
     return replace(table, frame=table.frame[list(fields)], fields=fields)
 
 
-@dataclass(frozen=True)
-class Fingerprint:
-    """Hashes that neither a restore nor a new, empty column changes."""
-
-    data: str
-    """Of the rows in the filter, with their photos and lapses."""
-    printed: str
-    """Of those, the study's title and description, and the saved analyses that the options admit."""
-
-
-def fingerprint(database: Database, study: str, options: ReportOptions) -> Fingerprint:
-    """What stands behind a report with these options. Nothing is analysed or drawn."""
-    with database.snapshot() as connection:
-        home = studies.require_study(connection, study)
-        try:
-            found = contents_of(connection, home, options)
-        except InputError:  # The filter's column or its rows have gone.
-            return Fingerprint(_hash(None), _hash(None))
-        saved = [
-            [each.name, each.settings, each.result]
-            for each in analyses.analyses_of(connection, home)
-            if options.analyses is None or name_among(options.analyses, each.name)
-        ]
-    frames = [found.tests.frame, found.summaries.frame, found.untested.frame, *found.lapses.rows.values()]
-    photos = [[each.specimen, each.sha256, each.caption] for each in found.photos]
-    data = _hash([home.origin, *map(_digests, frames), photos])
-    return Fingerprint(data, _hash([data, home.title, home.description, home.credit, saved]))
-
-
-def _hash(values: Any) -> str:
-    return sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
-
-
-def _digests(frame: pd.DataFrame) -> dict[str, str]:
-    """Of each column that holds a value, but for the database's own keys."""
+def _private_notes(parts: Sequence[Table], options: ReportOptions) -> dict[str, Field]:
+    """The columns of notes, but for one that the report is filtered or grouped by."""
+    named = [*options.factors, *(split_key(key)[0] for key in options.where)]
     return {
-        str(name): _hash([None if pd.isna(value) else exact(value) for value in values.tolist()])
-        for name, values in frame.items()
-        if values.count() and name not in ("study", *tables.TRACE_NAMES)
+        name: field
+        for table in parts
+        for name, field in table.fields.items()
+        if is_note(field) and field not in map(table.find, named)
     }

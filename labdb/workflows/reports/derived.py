@@ -13,6 +13,8 @@ from labdb.reporting.documents.grids import grids
 from labdb.workflows.evaluation.results import Evaluation
 from labdb.workflows.saved import first_release
 
+_MOST_NAMED = 6
+
 
 def section(evaluations: Sequence[Evaluation], most_rows: int) -> list[Block]:
     labels = [
@@ -66,7 +68,12 @@ def _by_text(
     """Each remark once, with the tests that it is about."""
     names = names_by_remark((each.name, remarks(each)) for each in evaluations)
     rows = [
-        ("all" if len(own) == len(evaluations) > 1 else listed(own, most=40), text)
+        (
+            f"all {len(own)} evaluated"
+            if len(own) == len(evaluations) > _MOST_NAMED
+            else listed(own, most=40),
+            text,
+        )
         for text, own in names.items()
     ]
     return pd.DataFrame(rows, columns=["specimens", "remark"])

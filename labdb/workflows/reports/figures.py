@@ -77,9 +77,13 @@ def of_results(tests: Tests) -> list[Block]:
 def _parts(table: Table, keys: Sequence[str]) -> dict[str, Field]:
     """The keys as a plot's x, colour and panel, a number across. Empty unless they tell repeats apart so."""
     counts = {name: group_numbers(table, [name]).nunique() for name in keys}
-    ordered = sorted(keys, key=lambda name: (not table.fields[name].is_numeric, -counts[name]))
+    ordered: list[str] = []
+    for name in sorted(keys, key=lambda name: (not table.fields[name].is_numeric, -counts[name])):
+        # One that only repeats those before it would push the points off their ticks.
+        if not ordered or group_numbers(table, [*ordered, name]).max() > group_numbers(table, ordered).max():
+            ordered.append(name)
     are_few = all(counts[name] <= most for name, most in zip(ordered, _MOST_IN_A_PART.values(), strict=False))
-    if len(keys) > len(_MOST_IN_A_PART) or not are_few or group_numbers(table, keys).is_unique:
+    if len(ordered) > len(_MOST_IN_A_PART) or not are_few or group_numbers(table, keys).is_unique:
         return {}
     return {part: table.fields[name] for part, name in zip(_MOST_IN_A_PART, ordered, strict=False)}
 

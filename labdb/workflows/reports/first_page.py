@@ -12,6 +12,7 @@ from labdb.core.wording import counted, exact, listed
 from labdb.reporting.documents.content import Block, Facts, Grid, Paragraph, Signatures, Stamp
 from labdb.workflows.evaluation.results import Evaluation
 from labdb.workflows.reports.contents import Contents, filter_words
+from labdb.workflows.reports.customers import addressed, stated
 from labdb.workflows.reports.options import ReportOptions
 
 _ORIGINS = {
@@ -27,16 +28,26 @@ _RESERVATION = (
 )
 
 
+def title(contents: Contents, options: ReportOptions) -> str:
+    """A study's title is of all its rows, and may name another customer's work, so a part does not take it."""
+    if options.title or contents.is_whole:
+        return options.title or contents.study.title
+    present = set(contents.tests.frame["kind"].unique())
+    kinds = listed(kind.title.lower() for name, kind in KINDS.items() if name in present)
+    return f"{kinds} tests".capitalize() if kinds else "Test results"
+
+
 def title_block(contents: Contents, options: ReportOptions, stamp: Stamp) -> list[Block]:
     study, tests = contents.study, contents.tests
+    customer, order = addressed(contents, options)
     facts = {
-        "Customer": options.customer or _stated(tests, "customer"),
-        "Order": options.order or _stated(tests, "order no", "order number"),
+        "Customer": customer,
+        "Order": order,
         "Scope": options.scope,
         "Covers": options.where and f"Only where {filter_words(options.where, contents)}",
         "Tests": _counts(contents),
         "Summaries": len(contents.summaries.frame) and "Means of series, without their single values",
-        "Standard": _stated(tests, "standard"),
+        "Standard": stated(tests, "standard"),
         "Tested": _period(tests),
         "Origin of the data": _ORIGINS[study.origin],
         "Credit": study.credit,
@@ -51,14 +62,6 @@ def title_block(contents: Contents, options: ReportOptions, stamp: Stamp) -> lis
     if study.description and contents.is_whole:
         blocks.append(Paragraph(study.description))
     return blocks
-
-
-def _stated(tests: Table, *labels: str) -> str:
-    """The value of a column that is the same in every test."""
-    for name, field in tests.fields.items():
-        if field.label.casefold() in labels and tests.distinct[name] == 1 and tests.frame[name].count():
-            return exact(tests.frame[name].tolist()[0])
-    return ""
 
 
 def _counts(contents: Contents) -> str:
@@ -124,7 +127,7 @@ def has_room(blocks: Sequence[Block]) -> bool:
 def signatures(stamp: Stamp) -> Signatures:
     """Those who answer for an issued report. A draft has lines to fill in."""
     rows = [
-        ("Prepared by", stamp.drafted_by, None),
+        ("Prepared by", stamp.drafted_by, stamp.drafted_on),
         ("Approved by", stamp.approved_by, stamp.approved_on),
         ("Issued by", stamp.issued_by, stamp.issued_on),
     ]

@@ -13,6 +13,7 @@ from labdb.analyses.common.ranking import Rank, rank, ranked
 from labdb.analyses.common.sizes import as_set, with_found_levels
 from labdb.catalogue import KINDS, Kind
 from labdb.catalogue.failure_modes import is_share
+from labdb.catalogue.notes import is_note
 from labdb.core.dataset import BLANK_LEVEL, valid_rows
 from labdb.core.fields import Field
 from labdb.core.names import match_key
@@ -42,8 +43,12 @@ class Tests:
 
     @property
     def conditions(self) -> list[str]:
-        others = (*BOOKKEEPING, *self.results, "specimen", "repeat", "reading", "notes")
+        others = (*BOOKKEEPING, *self.results, "specimen", "repeat", "reading", *self.notes)
         return [name for name, each in self.table.fields.items() if name not in others and not is_share(each)]
+
+    @property
+    def notes(self) -> list[str]:
+        return [name for name, each in self.table.fields.items() if is_note(each) and name not in self.keys]
 
     @cached_property
     def of_readings(self) -> list[str]:
@@ -164,11 +169,13 @@ def _keys(table: Table, kind: Kind, design: defaults.Design, results: Sequence[s
     keys: list[str] = []
     sizes = pd.Series([len(table.frame)])
     for name in dict.fromkeys([*stated, *others]):
-        if name not in table.fields or name in results:
+        if name not in table.fields or name in results or is_note(table.fields[name]):
             continue
         finer = group_numbers(table, [*keys, name]).value_counts()
-        # A number that tells all repeats apart, in most groups, only counts them.
-        is_counter = table.fields[name].is_numeric and finer.max() == 1 and (sizes > 1).mean() > 0.5
+        # A number that tells all repeats apart, in most groups, only counts them. So does a label within a series.
+        field = table.fields[name]
+        may_count = field.is_numeric or (field.role == "variable" and "series" in keys)
+        is_counter = may_count and finer.max() == 1 and (sizes > 1).mean() > 0.5
         if len(finer) > len(sizes) and (name in stated or name in conditions or not is_counter):
             keys, sizes = [*keys, name], finer
     return keys

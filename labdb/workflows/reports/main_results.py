@@ -1,14 +1,15 @@
 """The main results in brief, for the first page."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from labdb.core.fields import Field
+from labdb.core.names import join_header
 from labdb.core.table import Table
-from labdb.core.wording import counted, listed, with_unit
+from labdb.core.wording import counted, exact, listed, with_unit
 from labdb.reporting.documents.content import Block, Heading, Paragraph
 from labdb.reporting.documents.grids import grids
 from labdb.workflows.reports.grouping import Tests, group_numbers
@@ -92,40 +93,45 @@ def _span(
     return f"{subject} ranges from {told(values.idxmin())} to {told(values.idxmax())}."
 
 
-def in_a_table(tests: Tests, analysed: Collection[str]) -> list[Block]:
-    """Each group's mean and SD, of two results, those that were `analysed` first.
-
-    Many groups have the last factor across, or no table.
-    """
-    names = sorted(_quantities(tests), key=lambda name: name not in analysed)
+def in_a_table(tests: Tests) -> list[Block]:
+    """Each group's mean and SD, of the first two results. Many groups have the last factor across, or no table."""
+    names = _quantities(tests)
     if not names or (rows := by_group(tests, names[0])).empty:
         return []
-    count, header = len(tests.rows_of(names[0])[1]), tests.field(names[0]).header
+    count, field = len(tests.rows_of(names[0])[1]), tests.field(names[0])
     if "n" not in rows:  # Lives with run-outs, and readings, have counts of their own.
         note = RUNOUTS if "run-outs" in rows else ""
-        return (
-            grids(f"Main results: {header}", rows, keys=count, note=note) if len(rows) <= _MOST_ROWS else []
-        )
-    brief = rows.iloc[:, :count].assign(n=rows["n"], **{header: _mean_and_sd(rows)})
-    if len(rows) <= _MOST_ROWS:
-        for name in names[1:_MOST_QUANTITIES]:
-            if (other := by_group(tests, name)).get("n", pd.Series()).equals(rows["n"]):
-                brief[tests.field(name).header] = _mean_and_sd(other)
-        return grids("Main results, as mean ± standard deviation", brief, keys=count)
-    *down, across = brief.columns[:count]
-    if not down or brief[across].nunique() > _MOST_ACROSS or brief.iloc[:, :count].isna().any(axis=None):
+        brief = rows.drop(columns=["CV [%]", *(["SD"] if note else ["min", "max"])])
+        is_short = len(rows) <= _MOST_ROWS
+        return grids(f"Main results: {field.header}", brief, keys=count, note=note) if is_short else []
+    if (
+        rows["n"] < 2
+    ).mean() > 0.5:  # The runs of a screen are no groups, and differ in more than these keys.
         return []
-    wide = brief.pivot(index=down, columns=across, values=header).fillna("")
+    if len(rows) > _MOST_ROWS:
+        return _crossed(tests, rows, field)
+    columns = [rows.iloc[:, :count], rows["n"]]
+    for name in names[:_MOST_QUANTITIES]:
+        # With ±, the SD would be taken for the uncertainty that a finding above it gives.
+        if (own := by_group(tests, name)).get("n", pd.Series()).equals(rows["n"]):
+            each = tests.field(name)
+            columns += [
+                own["mean"].rename(f"mean {each.header}"),
+                own["SD"].rename(join_header("SD", each.unit)),
+            ]
+    return grids("Main results, with standard deviations", pd.concat(columns, axis=1), keys=count)
+
+
+def _crossed(tests: Tests, rows: pd.DataFrame, field: Field) -> list[Block]:
+    keys = tests.rows_of(field.name)[1]
+    *down, across = rows.columns[: len(keys)]
+    if not down or rows[across].nunique() > _MOST_ACROSS or rows[[*down, across]].isna().any(axis=None):
+        return []
+    cells = rows["mean"].where(rows["n"] < 2, rows["mean"] + " ± " + rows["SD"])
+    wide = rows.assign(mean=cells).pivot(index=down, columns=across, values="mean").fillna("")
     if len(wide) > _MOST_ROWS:
         return []
-    wide.columns = pd.Index(
-        [
-            f"{across} = {level:g}" if isinstance(level, float) else f"{across} = {level}"
-            for level in wide.columns
-        ]
-    )
-    return grids(f"Main results: {header}, as mean ± standard deviation", wide.reset_index(), keys=len(down))
-
-
-def _mean_and_sd(rows: pd.DataFrame) -> "pd.Series[str]":
-    return rows["mean"].where(rows["n"] < 2, rows["mean"] + " ± " + rows["SD"])
+    last = tests.field(keys[-1])
+    wide.columns = pd.Index([f"{exact(level)} {last.unit or ''}".strip() for level in wide.columns.tolist()])
+    caption = f"Main results: {field.header} by {last.label}, as mean ± standard deviation"
+    return grids(caption, wide.reset_index(), keys=len(down))

@@ -8,7 +8,7 @@ from labdb.core.errors import InputError
 from labdb.core.filters import Filter
 from labdb.reporting.documents.grids import MOST_ROWS
 
-LONGEST_TEXTS = {"customer": 400, "order": 200, "scope": 2000}
+LONGEST_TEXTS = {"title": 200, "customer": 400, "order": 200, "scope": 2000}
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,8 @@ class ReportOptions:
     """The part of the study to report, as `as_filter` gives it."""
     notes: bool = False
     """Whether the notes on tests and specimens are printed."""
+    title: str = ""
+    """By default the study's, or for a part of it the kinds of its tests."""
 
     def __post_init__(self) -> None:
         if self.max_rows < 1:

@@ -1,11 +1,14 @@
 """The parts of a report that account for the data: what is left out, what was changed, and where it came from."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 
 import pandas as pd
+import sqlalchemy as sa
 
 from labdb.catalogue import KINDS
+from labdb.catalogue.notes import names_a_note
 from labdb.core.filters import split_key
 from labdb.core.table import Table
 from labdb.core.version import __version__
@@ -18,7 +21,7 @@ from labdb.reporting.documents.grids import grids
 from labdb.workflows import history
 from labdb.workflows.history import is_echo, local_time
 from labdb.workflows.reports import lapses
-from labdb.workflows.reports.contents import Contents
+from labdb.workflows.reports.contents import Contents, files_of
 from labdb.workflows.reports.grouping import BOOKKEEPING, filled
 from labdb.workflows.reports.options import ReportOptions
 from labdb.workflows.reports.results import common
@@ -54,12 +57,9 @@ def traceability(database: Database, contents: Contents, options: ReportOptions)
     changes = corrections_in(history.changes_with_imports(database, study.name, in_full=True), tests)
     changes = _own_changes(changes, contents, options)
     with database.snapshot() as connection:
-        files = sources.source_files(connection, study)
-    if not contents.is_whole:
-        own = {name for each in (tests, contents.untested) for name in each.frame.get("source_file", ())}
-        files = [each for each in files if each.file_name in own]
+        files = _own_files(connection, contents)
     made = f"{datetime.now().astimezone():%Y-%m-%d %H:%M %Z}"
-    sentences = [f"This report was made from the study {study.name} on {made}, with labdb {__version__}."]
+    sentences = [f"This report was made on {made}, with labdb {__version__}."]
     if len(tests.frame) and not (tests.frame["status"] == "excluded").any():
         sentences.append("No test was excluded.")
     if changes.empty and (contents.is_whole or contents.summaries.frame.empty):
@@ -74,10 +74,24 @@ def traceability(database: Database, contents: Contents, options: ReportOptions)
     ]
 
 
+def _own_files(connection: sa.Connection, contents: Contents) -> list[SourceFileRecord]:
+    """For a part, those that its rows came from. The name of a file with other rows too may tell of them."""
+    files = sources.source_files(connection, contents.study)
+    if contents.is_whole:
+        return files
+    own = sources.hashes_of(connection, {file for each in contents.tables for file in files_of(each.frame)})
+    shared = sources.hashes_of(connection, contents.other_files)
+    return [
+        replace(each, file_name="(also holds other tests)") if each.sha256 in shared else each
+        for each in files
+        if each.sha256 in own
+    ]
+
+
 def _own_changes(changes: pd.DataFrame, contents: Contents, options: ReportOptions) -> pd.DataFrame:
     """Without those of private notes or of other rows, and without the name of a part that a row has left."""
     if not options.notes:
-        changes = changes[changes["what"] != "notes"]
+        changes = changes[~changes["what"].map(names_a_note).astype(bool)]
     if contents.is_whole:
         return changes
     tests = contents.tests.frame
@@ -156,9 +170,7 @@ def _corrections(changes: pd.DataFrame, tests: Table, most_rows: int) -> list[Bl
     is_plain = is_first if tests.frame["kind"].nunique() < 2 else changes["test"].isna()
     rows = pd.DataFrame(
         {
-            "when and who": [
-                f"{when:%Y-%m-%d %H:%M}\n{who}" for when, who in changes[["when", "who"]].to_numpy()
-            ],
+            "when": [f"{when:%Y-%m-%d %H:%M}" for when in changes["when"]],
             "specimen": changes["specimen"].where(
                 is_plain,
                 changes["specimen"].astype("str")
@@ -174,7 +186,7 @@ def _corrections(changes: pd.DataFrame, tests: Table, most_rows: int) -> list[Bl
 
 def _summed_up(rows: pd.DataFrame) -> pd.DataFrame:
     """One row for a change that was made to many specimens at once."""
-    alike = rows.groupby(["when and who", "what", "reason"], sort=False, dropna=False)
+    alike = rows.groupby(["when", "what", "reason"], sort=False, dropna=False)
     sizes = alike["what"].transform("size")
     is_many = sizes > _MOST_TOLD_SINGLY
     summed = {

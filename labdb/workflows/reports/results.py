@@ -19,6 +19,7 @@ from labdb.workflows.reports.names import in_words
 # Readings are many, and each says little.
 _ROWS_FOR_A_READING = 3
 _MOST_LEVELS = 8
+_RARE = 0.25
 _ROWS_IN_A_BAND, _LONGEST_BAND = 3, 110
 
 
@@ -96,10 +97,19 @@ def single_results(tests: Tests, most_rows: int) -> list[Block]:
     results = [name for name in tests.results if name in frame]
     if "runout" in results and not frame["runout"].any():
         results.remove("runout")
+    # Values that few tests have, as those from a few curves, would fill the table with dashes.
+    rare = [name for name in results[1:] if frame[name].count() < _RARE * len(frame)]
+    rare = rare if len(rare) > 1 else []
     # What was set stands before the results, and what was only noted after them.
     records = [name for name in varying if table.fields[name].role == "record"]
     names = dict.fromkeys(
-        [*identity, *keys, *(name for name in varying if name not in records), *results, *records]
+        [
+            *identity,
+            *keys,
+            *(name for name in varying if name not in records),
+            *(name for name in results if name not in rare),
+            *records,
+        ]
     )
     table = replace(table, frame=frame.assign(**{name: tests.for_reading(frame[name]) for name in results}))
     caption = "Single results" if results else "The tests"
@@ -108,10 +118,12 @@ def single_results(tests: Tests, most_rows: int) -> list[Block]:
     else:
         rows, bands = _in_bands(table, list(names), keys, varying)
         blocks = grids(caption, rows, keys=len(identity), most_rows=most_rows, bands=bands)
-    if "notes" in frame:
-        noted = table.headed([*identity, "notes"])[frame["notes"].notna()]
-        if len(noted) == len(frame) > 1 and frame["notes"].nunique() == 1:
-            noted = pd.DataFrame({"specimen": ["all"], "notes": frame["notes"].iloc[0]})
+    further = table.headed([*identity, *rare])[frame[rare].notna().any(axis=1)]
+    blocks += grids("Further results of some tests", further, keys=len(identity), most_rows=most_rows)
+    if notes := [name for name in tests.notes if name in frame]:
+        noted = table.headed([*identity, *notes])[frame[notes].notna().any(axis=1)]
+        if len(noted) == len(frame) > 1 and len(frame[notes].drop_duplicates()) == 1:
+            noted = table.headed(["specimen", *notes]).head(1).assign(specimen="all")
         blocks += grids("Notes on tests", noted, keys=len(identity), most_rows=most_rows)
     if not tests.of_readings:
         return blocks

@@ -7,6 +7,7 @@ import pandas as pd
 
 from labdb.analyses.common.planned_terms import counted_groups, grouping_rows
 from labdb.analyses.common.structure import planned_structure
+from labdb.catalogue.failure_modes import is_share
 from labdb.core.size_titles import split_title
 from labdb.core.table import Table
 from labdb.core.wording import listed
@@ -137,26 +138,35 @@ def _described(
 
 
 def _places(means: "pd.Series[float]", sds: "pd.Series[float]") -> int | None:
-    """Enough for four digits of every mean and two of every SD."""
+    """Enough for three digits of every mean and two of every SD."""
     sds = sds[sds > 1e-9 * means.abs()]
-    sizes = pd.concat([means[means != 0].abs() / 1000, sds / 10]).dropna()
+    sizes = pd.concat([means[means != 0].abs() / 100, sds / 10]).dropna()
     return next((places for places in range(9) if (sizes >= 10.0**-places).all()), None)
 
 
 def _outcomes(tests: Tests, most_rows: int) -> list[Block]:
-    """How often each failure mode or verdict occurs, where there are few different ones."""
+    """The shares of mixed failure modes, and how often each other mode or verdict occurs, if they are few."""
     table, keys = tests.per_test, tests.test_keys
+    groups = group_numbers(table, keys)
+    shares = table.frame[[name for name, field in table.fields.items() if is_share(field)]]
     blocks: list[Block] = []
-    for name in tests.results:
-        if (
-            name in table.fields
-            and tests.field(name).type == "text"
-            and table.frame[name].nunique() <= _MOST_OUTCOMES
-        ):
-            groups = group_numbers(table, keys)
-            counts = pd.crosstab(groups, table.frame[name].fillna("not given"))
-            rows = beside_levels(table, keys, groups, counts)
-            blocks += grids(
-                f"Number of tests by {tests.field(name).label}", rows, keys=len(keys), most_rows=most_rows
-            )
+    for name in (each for each in tests.results if each in table.fields and tests.field(each).type == "text"):
+        if name == "failure_mode" and not shares.fillna(0).isin([0, 100]).all(axis=None):
+            caption, found = "Mean shares of the failure modes", _mean_shares(table, shares, groups)
+        elif table.frame[name].nunique() <= _MOST_OUTCOMES:
+            caption = f"Number of tests by {tests.field(name).label}"
+            found = pd.crosstab(groups, table.frame[name].fillna("not given"))
+        else:
+            continue
+        rows = beside_levels(table, keys, groups, found)
+        blocks += grids(caption, rows, keys=len(keys), most_rows=most_rows)
     return blocks
+
+
+def _mean_shares(table: Table, shares: pd.DataFrame, groups: "pd.Series[int]") -> pd.DataFrame:
+    """`n` counts the tests whose failure mode could be read as shares."""
+    found = shares.groupby(groups).mean()
+    means = {
+        table.fields[name].header: numbers(found[name], 0) for name in shares.columns if shares[name].any()
+    }
+    return pd.DataFrame({"n": shares.notna().any(axis=1).groupby(groups).sum(), **means})
