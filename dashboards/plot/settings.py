@@ -82,7 +82,8 @@ def pick_others(data: Data, chosen: dict[str, Any], anovas: Sequence[str]) -> di
     style, fields, given = chosen["style"], data.table.fields, called(data, chosen)
     has_scale = style in ("points", "line") and chosen["x"] and fields[chosen["x"]].is_numeric
     with st.sidebar:
-        if style != "box":
+        is_scatter = style == "points" and has_scale and address.read_one("letters") in (None, NONE)
+        if style != "box" and not is_scatter:
             given |= controls.pick(data, PlotOptions, "error_bars")
         if style != "points":
             usual = style != "line"

@@ -175,6 +175,8 @@ def _show_plot(study: StudyRecord, whole: Table, table: Table, *, is_excerpt: bo
     figure = results_figure(table, fields[y], fields[x], colour, log=log, link=link, is_excerpt=is_excerpt)
     display.show_figure(figure)
     same = {"y": y, "x": x, "colour": group or "", "log_y": exact(log), **address.filter_in_use()}
+    if fields[x].is_numeric and (x in groups or whole.nominal_column(fields[x])):
+        same |= {"style": "line", "points": exact(True)}  # Points along numbers would have no means.
     navigation.link(
         "plot", "Add means, boxes or panels", icon=":material/bar_chart:", study=study.name, **same
     )

@@ -18,6 +18,7 @@ from labdb.core.table import Table
 from labdb.core.wording import exact, listed, plural
 
 Statistic = Literal["mean", "sd"]
+MEANS_AS_RESULTS = "means as results"
 
 _PREFIXES: dict[Statistic, str] = {
     "mean": r"mean|average|avg|średni[aey]?|mittelwert|moyenne",
@@ -51,9 +52,10 @@ def with_means_as(table: Table, response: str, mean: Field) -> Table:
 def with_spread(data: Dataset, table: Table, mean: Field, categories: Sequence[str]) -> Dataset:
     """Give the selected means the n and SD that stand beside them in the table."""
     count, sd = _count_column(table), _sd_column(table, mean)
-    if not count and not sd and data.frame.duplicated(list(categories), keep=False).all():
+    repeats = data.frame.duplicated(list(categories), keep=False).all() if categories else len(data.frame) > 1
+    if not count and not sd and repeats:
         note = f"{quoted(mean.name)} has no n or SD beside it, so each of its values counts as one result."
-        return replace(data, checks=(*data.checks, Check("means as results", "warn", note)))
+        return replace(data, checks=(*data.checks, Check(MEANS_AS_RESULTS, "warn", note)))
     spread = _spread(replace(table, frame=table.frame.loc[data.frame.index]), mean, count, sd)
     return replace(data, spread=spread, extra={**data.extra, "(n)": spread.counts, "(SD)": spread.sds})
 

@@ -10,12 +10,12 @@ import pandas as pd
 from labdb.reporting.theme import Figure
 
 
-def self_contained(figure: Figure) -> dict[str, Any]:
+def self_contained(figure: Figure, *, validate: bool = True) -> dict[str, Any]:
     """Altair's own conversion of DataFrames is a global setting, which another thread's page may have changed."""
     copy = figure.copy(deep=True)
     for part in _holders_of_frames(copy):
         part.data = alt.to_values(part.data)
-    return copy.to_dict()
+    return copy.to_dict(validate=validate)
 
 
 def with_frames(figure: Figure) -> dict[str, Any]:

@@ -59,7 +59,9 @@ def lives_figure(table: Table, cycles: Field, load: Field, group: Field | None =
     points = _points(table, cycles, load, group)
     lives = log_axis(alt.X("y:Q"), cycles.header, points["y"].min() / 1.4, points["y"].max() * 1.4)
     loads = alt.Y("x:Q", title=load.header, scale=alt.Scale(zero=False, padding=14, nice=False))
-    notes = ["Hollow: run-out"] if points["remark"].eq("run-out").any() else []
+    runouts = points[points["remark"] == "run-out"]
+    hidden = ", some of which coincide" if runouts.duplicated(["x", "y"]).any() else ""
+    notes = [f"Hollow: {counted(len(runouts), 'run-out')}{hidden}"] if len(runouts) else []
     return _marked(table, points, {"x": lives, "y": loads}, group, [], notes, None)
 
 

@@ -169,6 +169,12 @@ def test_published_means_without_an_sd_have_no_error_bars_and_are_not_pooled():
         labdb.plot(rows, "glue", "load", style="bar")
 
 
+def test_published_means_make_a_line_along_numbers():
+    rows = pd.DataFrame({"time [h]": [0, 500], "mean load": [9, 7]})
+    result = labdb.plot(rows, "time", "load", style="line")
+    assert [(each.n, each.mean) for each in result.groups] == [(None, 9), (None, 7)]
+
+
 def test_the_table_has_the_figure_s_order_and_labels_and_even_decimals():
     result = labdb.plot(LOADS, "joint", "load", error_bars="se", order=["B"], relabel={"A": "1.10"})
     (table,) = result.tables()

@@ -1,5 +1,7 @@
 """Letters of significance, curves, saving and the page: all that needs a study."""
 
+from urllib.parse import parse_qsl
+
 import pytest
 
 import labdb
@@ -102,6 +104,14 @@ def test_a_studys_first_look_leads_to_the_same_plot(joints, open_page):
     page = open_page("studies.study", {"study": "joints", "x": "coating"})
     (link,) = (each.proto for each in page.get("page_link") if each.proto.page == "plot")
     assert "y=failure_load_n&x=coating" in link.query_string
+
+
+def test_a_first_look_along_numbers_leads_to_means(lab, write, open_page):
+    rows = "".join(f"S{at},{10 + 10 * (at % 2)},{100 + at}\n" for at in range(6))
+    lab.import_file(write(f"specimen,overlap [mm],failure load [N]\n{rows}"), study="s")
+    page = open_page("studies.study", {"study": "s", "x": "overlap_mm"})
+    (link,) = (each.proto for each in page.get("page_link") if each.proto.page == "plot")
+    assert "Mean ± SD" in open_page("plot", dict(parse_qsl(link.query_string))).info[0].value
 
 
 def test_stress_is_force_over_each_specimen_s_section_and_goes_out_of_date_with_it(lab, database, write):

@@ -20,7 +20,7 @@ from labdb.core.fields import Field
 from labdb.core.filters import key_of
 from labdb.core.options import Column, GroupingOptions
 from labdb.core.remedies import Remedy
-from labdb.core.summaries import mean_column, with_means_as
+from labdb.core.summaries import MEANS_AS_RESULTS, mean_column, with_means_as
 from labdb.core.table import Table
 from labdb.core.wording import counted
 from labdb.stats.specimens import INDEPENDENCE, averaged, independence_checks
@@ -112,16 +112,26 @@ def _select(
         groups=columns if has_means else categories,
     )
     try:
-        return chosen(table, response=y, numbers=numbers), False
+        data = chosen(table, response=y, numbers=numbers)
+        # Means along a line are taken for repeats, since its x is no category.
+        is_misread = has_means and any(check.name == MEANS_AS_RESULTS for check in data.checks)
+        if not is_misread or _has_repeats(data, columns):
+            return data, False
     except AnalysisError as error:
-        if error.code != "spread lacking" or not (mean := mean_column(table, y)):
+        if error.code != "spread lacking":
             raise
+    mean = mean_column(table, y)
+    assert mean, "Only means can lack a spread"
     data = chosen(with_means_as(table, y, mean), numbers=[y, *numbers])
-    if has_means and (data.frame.duplicated(columns).any() if columns else len(data.frame) > 1):
+    if has_means and _has_repeats(data, columns):
         message = "Several published means fall into one group. Without n and SD they cannot be pooled."
         advice = Remedy("Tell them apart by x, colours or panels, or filter for some")
         raise AnalysisError(message, code="spread lacking", remedies=[advice])
     return data, True
+
+
+def _has_repeats(data: Dataset, columns: list[str]) -> bool:
+    return bool(data.frame.duplicated(columns).any()) if columns else len(data.frame) > 1
 
 
 def with_own_checks(rows: PlotRows, options: PlotOptions) -> PlotRows:
@@ -134,7 +144,7 @@ def with_own_checks(rows: PlotRows, options: PlotOptions) -> PlotRows:
         return replace(rows, data=replace(data, checks=tuple(c for c in checks if c.name not in _OF_MEANS)))
     if options.style == "box" or options.error_bars in ("sd", "none"):
         # Coupons of one panel make an interval too narrow, but no interval is drawn.
-        checks = [replace(each, serious=False) if each.name == INDEPENDENCE else each for each in checks]
+        checks = [check for check in checks if check.name != INDEPENDENCE]
     as_groups = data.frame.astype(dict.fromkeys(rows.factors, "category"))
     checks += independence_checks(replace(data, frame=as_groups))
     return replace(rows, data=replace(data, checks=in_own_terms(checks, options)))
