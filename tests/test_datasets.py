@@ -5,12 +5,14 @@ import hashlib
 import io
 import json
 import zipfile
+from pathlib import Path
 
 import pandas as pd
 import pytest
 from PIL import Image
 
 import labdb
+from labdb.workflows import backups
 from labdb.workflows.datasets.package import checksum_of
 from labdb.workflows.datasets.writing import DatasetOptions, dataset
 from labdb.workflows.specimens import specimen_details
@@ -222,3 +224,10 @@ def test_a_planned_study_keeps_its_plan(lab, database, tmp_path):
     lab.import_file(published(database, tmp_path, "a"), "b")
     assert_same(lab, "a", "b")
     assert study_record(database, "b").design == study_record(database, "a").design
+
+
+def test_variables_of_the_first_release_that_hide_a_field_stay_as_they_are(lab, database, tmp_path):
+    backups.restore(database, Path(__file__).parent / "cases" / "variables_of_0.1.0.zip")
+    for study in lab.studies()["study"]:
+        lab.import_file(published(database, tmp_path, study, notes=True), f"{study}_again")
+        assert_same(lab, study, f"{study}_again")
