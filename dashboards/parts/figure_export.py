@@ -98,6 +98,8 @@ def _read(name: str, text: str) -> str | float | None:
 
 
 def _pick_levels(levels: list[str], start: dict[str, Any], key: str) -> dict[str, Any]:
+    from .typed_cells import typing_grid  # It imports `display`, which imports this module.
+
     levels = list(dict.fromkeys([*levels[:_MOST_LEVELS], *start["order"], *start["relabel"]]))
     if not levels:
         return {}
@@ -112,7 +114,7 @@ def _pick_levels(levels: list[str], start: dict[str, Any], key: str) -> dict[str
         labels = pd.DataFrame(
             {"Level": levels, "New label": [start["relabel"].get(each, "") for each in levels]}
         )
-        edited = st.data_editor(labels, hide_index=True, disabled=["Level"], key=f"{key} labels")
+        edited = typing_grid(labels, disabled=["Level"], key=f"{key} labels")
     new = zip(levels, edited["New label"].fillna("").str.strip(), strict=True)
     return {"order": order, "relabel": {level: label for level, label in new if label}}
 
