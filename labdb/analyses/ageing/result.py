@@ -43,7 +43,7 @@ class AgeingResult(RowsAnswer):
             return NO_VALUE
         low = self.duration(group.time_low)
         if group.time_high is None:
-            words, end = f"{low} or more", group.time_low
+            words, end = f"{low} or more" if group.time_low else "unbounded", group.time_low
         else:
             words, end = f"{low.split()[0]} to {self.duration(group.time_high)}", group.time_high
         return f"{words}, {EXTRAPOLATED}" if end > group.last.time else words

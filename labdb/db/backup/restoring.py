@@ -61,7 +61,7 @@ def restore(database: Database, archive: Archive, *, replace: bool) -> Restored:
         schema.bring_up_to_date(connection, old_views)
         for name, value in secrets.items():  # Running dashboards and printed URLs hold these.
             write_setting(connection, name, value)
-        lost_reports = reports.keep_numbers_taken(connection, numbers)
+        lost_reports = reports.keep_numbers_taken(connection, numbers) if numbers else []
         note_restore(connection)
         _execute(connection, "ANALYZE {}", identifiers(introspection.table_names(connection)))
     return Restored(bare, earlier_data, had_accounts, lost_reports)

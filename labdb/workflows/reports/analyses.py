@@ -174,6 +174,8 @@ def _figures(database: Database, analysis: Reported) -> list[Block]:
             spec["title"]["text"] = marks or ""
         is_named_already = saved.method == _PLOT or saved.name.startswith(title)
         caption = name if is_named_already else f"{name}: {analysis.worded(title)}"
+        if title.startswith(f"{name},"):  # As in "Retention, DP460".
+            caption = analysis.worded(title)
         blocks.append(Drawing(caption, figure_svg(_worded_figure(spec, analysis))))
     return blocks
 
