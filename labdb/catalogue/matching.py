@@ -15,7 +15,7 @@ from labdb.core.names import match_key, split_header
 from labdb.core.size_titles import is_size, split_title
 
 _SMALL_WORDS = re.compile(r"(?<=\w) (?:(?:de|du|la|à|at|of|the|bei|przy) |[dl]['’])+(?=\w)", re.IGNORECASE)
-_MAX = "max(?:imum|imale?)?|maks(?:imum|ymaln[aey])?"
+_MAX = "max(?:imum|imale?)?|m[áa]xim[ao]|maks(?:imum|ymaln[aey])?"
 _MAXIMUM = re.compile(rf"^(?:{_MAX})\b|\b(?:{_MAX})\.?$", re.IGNORECASE)
 _FILLER = re.compile(
     r"^(?:measured|measurements? of|experimental|observed|actual) | (?:values?|measurements?|measured|wert)$"

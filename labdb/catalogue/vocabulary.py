@@ -106,8 +106,8 @@ HARDNESS = Words(r"hardness, harte\b, twardosc, durete, durez+a, tverdost, ^hv \
 _HARDNESS_SYMBOL = Words(r"(mean |avg |average )?h( it| v)?\b.*")
 # In small letters, or after a word for a time, `hr` is an hour.
 _OTHER_SCALE = re.compile(
-    r"(?<![^\W_])(?:(?i:hr[a-k]|hbw?|hk|hra?\d+[nt])|HR)(?![^\W\d_])"
-    r"|(?i:(?:rockwell|shore)(?:[ _-][a-k]\b)?|brinell|knoop|barcol)|洛氏|布氏"
+    r"(?<![^\W_])(?:(?i:hr[a-k]|hbw?|hk|hra?\d+[nt])|HR|HL(?:[CDEGS]|D[CL]))(?![^\W\d_])"
+    r"|(?i:(?:rockwell|shore)(?:[ _-][a-k]\b)?|brinell|knoop|barcol|leeb)|洛氏|布氏"
 )
 # What tells one traverse of a specimen from another.
 LINE = Words(

@@ -16,7 +16,7 @@ from labdb.core.names import match_key
 from labdb.core.remedies import Remedy
 from labdb.core.wording import listed
 from labdb.readers.columns import RawColumn
-from labdb.readers.layouts import hardness_scales
+from labdb.readers.layouts import hardness_scales, lives
 from labdb.readers.layouts.proposal import AS_IT_STANDS
 from labdb.readers.layouts.reshaping import column_for, is_running_number, numbers_of
 from labdb.readers.layouts.several import OTHERS
@@ -88,11 +88,28 @@ def kind_doubt(raw: RawTable, columns: Sequence[RawColumn]) -> Doubt | None:
     loads = [match.column for match in matches(unknown, [_LOAD]) if match.unit_fits]
     if in_pressure := hardness_scales.in_pressure(unknown):
         return _of_a_pressure(raw, in_pressure)
+    # Whoever has said that a log or groups of lives are a plain table is not asked again.
+    is_declined = AS_IT_STANDS in map((raw.dialect.layout or {}).get, ("log", "groups"))
+    if not is_declined and (counts := lives.likely_lives(unknown, raw.columns)):
+        return _of_lives(raw, counts)
     other = _of_another_scale(raw, unknown)
     if len(loads) == 1:
         doubt = _of_a_load(raw, loads[0], [column for column in unknown if column is not loads[0]])
         return doubt if doubt and doubt.stops else other or doubt
     return other or _of_a_strength(raw, unknown) or _of_a_result(raw, unknown)
+
+
+def _of_lives(raw: RawTable, columns: Sequence[RawColumn]) -> Doubt:
+    answers = [
+        Remedy(
+            f"Fatigue tests, with {each.header} as the cycles",
+            {"kind": "fatigue", "layout": {lives.QUESTION: each.header}},
+        )
+        for each in columns[:_MOST_ANSWERS]
+    ]
+    message = f"{quoted(columns[0].header)} may be the lives of fatigue tests."
+    question = Problem(message, file=raw.place, code=CODE, answers=(*answers, AS_GENERAL))
+    return Doubt(question, stops=True, column=columns[0])
 
 
 def _of_a_strength(raw: RawTable, columns: Sequence[RawColumn]) -> Doubt | None:
@@ -124,10 +141,11 @@ def _of_a_load(raw: RawTable, load: RawColumn, others: Sequence[RawColumn]) -> D
     # A thickness with no overlap gives a cross-section, but no bonded area.
     sizes = {field.name for field in readings[KINDS["lap_shear"]].values()}
     is_bar = "sheet_thickness_mm" in sizes and "overlap_mm" not in sizes
-    hinted = named_kind(raw.file) or ("tensile" if is_bar else None)
+    named = named_kind(raw.file)
+    hinted = named or ("tensile" if is_bar else None)
     likeliest_first = sorted(readings, key=lambda kind: (kind.name != hinted, -len(readings[kind])))
     answers = (*(_answer(kind, readings[kind]) for kind in likeliest_first), AS_GENERAL)
-    stops = (is_explained and is_peak) or most > 0
+    stops = (is_peak and (is_explained or named in _LOADS)) or most > 0
     message = f"{quoted(load.header)} may be the result of several kinds of test."
     if not stops:
         message += " The rows are stored as general tests."
@@ -207,6 +225,8 @@ def _of_a_result(raw: RawTable, columns: Sequence[RawColumn]) -> Doubt | None:
 def _is_designed(raw: RawTable) -> bool:
     """Whether the table is a planned experiment's, with nothing but factors at a few levels and one response."""
     are_factors = [2 * len(column.texts) <= len(raw.rows) for column in raw.columns]
+    if (codes := column_for(raw, "specimen")) and not codes.cells.is_unique:
+        return False  # Its rows are readings.
     return are_factors.count(False) == 1 and are_factors.count(True) > 1
 
 

@@ -46,15 +46,21 @@ def question_on_numbers(
     if is_told or is_long or any(each.problems for each in tables) or not any(each.notes for each in tables):
         return []
     # What an answer has left out is not asked about again, and a column whose cells were rewritten is not lost.
-    has_chosen = not {"skip", "once"}.isdisjoint(answered.values())
+    has_chosen = not {"skip", "once", "tests"}.isdisjoint(answered.values())
     kept = {(table.sheet, each.header, each.position) for table in tables for each in table.columns}
     columns = [each for table in tables for each in table.columns]
+    with_means = {note.file for table in tables for note in table.notes if note.code == "summary columns"}
     for table in found:
         columns += [
-            each for each in table.columns if has_chosen or (table.sheet, each.header, each.position) in kept
+            each
+            for each in table.columns
+            if has_chosen
+            or (table.sheet, each.header, each.position) in kept
+            or (table.place in with_means and not each.path)
         ]
     held = pa.concat_arrays([each.texts.cast(pa.large_string()) for each in columns])
     counts = [_count(sheet, grid, held, tables) for sheet, grid in grids.items()]
+    read = sum(each.read for each in counts)
     if not _are_many(counts):
         with_tables = {table.sheet for table in tables}
         counts = [
@@ -73,7 +79,7 @@ def question_on_numbers(
     if any(note.code == "helper table" for table in tables for note in table.notes):
         ways.insert(0, READ_OTHERS)
     go_on = Remedy("Go on without them", {"layout": {LEFT_OUT: "skip"}})
-    is_likely = lost < sum(each.read for each in counts) or any(map(has_results, tables))
+    is_likely = lost < read or any(map(has_results, tables))
     ways.insert(0 if is_likely else len(ways), go_on)
     message = f"{lost} numbers would be set aside. Most of them are in {cells}."
     needs = ("sheet", "range") if len(grids) > 1 else ("range",)

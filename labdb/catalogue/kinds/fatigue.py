@@ -32,7 +32,7 @@ _RESULTS = stored_in(
         loosely="""cycles | N | life | number of cycles | cykle | liczba cykli | Zyklen | Lastspiele | Lastspielzahl
         | Lastwechsel | Schwingspiele | Schwingspielzahl | nombre de cycles | циклы | N cycles | no of cycles
         | lifetime | endurance | ciclos | número de ciclos | cicli | Lebensdauer | durée de vie | 寿命 | 循环次数
-        | 繰返し数 | N cyclic""",
+        | 繰返し数 | N cyclic | N cyc""",
         plausible=(10, 1e11),
     ),
     runout=described(
@@ -124,7 +124,7 @@ _RESULTS = stored_in(
         "frequency",
         "Hz",
         "The loading frequency",
-        also="test frequency | częstotliwość | Frequenz | fréquence",
+        also="test frequency | freq | częstotliwość | Frequenz | fréquence",
         plausible=(0.001, 30_000),
     ),
     failure_mode=FAILURE_MODE,

@@ -27,6 +27,7 @@ from labdb.readers.layouts import (
     hidden,
     indents,
     liquids,
+    lives,
     logs,
     loose_cells,
     midway,
@@ -38,6 +39,7 @@ from labdb.readers.layouts import (
     runout_notes,
     runouts,
     several,
+    shifted,
     sides,
     slips,
     stray_rows,
@@ -45,6 +47,7 @@ from labdb.readers.layouts import (
     times,
     touching,
     turned,
+    twins,
     unit_columns,
     unused_rows,
     written_once,
@@ -77,13 +80,14 @@ def _of_a_block(answers: Mapping[str, str]) -> Layouts:
         "struck": hidden.propose_struck,
         "strays": stray_rows.propose,
         "units": unit_columns.propose,
+        "twins": twins.propose,
         "groups": groups.propose,
         "across": partial(across.propose, answers=answers),
         "details": details.propose,
     }
 
 
-_ON_ITS_SIDE: Layouts = {"turned": turned.propose}
+_OF_ITS_NAMES: Layouts = {"turned": turned.propose, "shifted": shifted.propose}
 # A question about one column carries its header, as in `percent:elongation=fraction`.
 _OF_ITS_CELLS: ColumnLayouts = {
     "scale": formatted.propose_scale,
@@ -127,6 +131,7 @@ _OTHER_QUESTIONS = (
     faults.QUESTION,
     copies.QUESTION,
     touching.QUESTION,
+    lives.QUESTION,
     several.SHEETS,
     several.OTHERS,
     across.QUANTITY,
@@ -149,7 +154,7 @@ def arrange(found: Sequence[RawTable], dialect: Dialect, *, to_store: bool = Fal
     if any(name_for(Heading(header, header, None)) == "specimen" for header in dialect.set or ()):
         then.pop("traverse", None)
     known = [
-        *_ON_ITS_SIDE,
+        *_OF_ITS_NAMES,
         *first,
         *_OF_A_TABLE,
         *_TO_STORE,
@@ -164,7 +169,7 @@ def arrange(found: Sequence[RawTable], dialect: Dialect, *, to_store: bool = Fal
         names = listed(dict.fromkeys(known), most=len(known))
         message = f"{quoted(unknown[0])} is no question about a layout. They are {names}."
         raise InputError(message, code="no such layout")
-    found = [_as_shown(_arranged(table, _ON_ITS_SIDE, answers), answers) for table in found]
+    found = [_as_shown(_arranged(table, _OF_ITS_NAMES, answers), answers) for table in found]
     found = [_arranged(table, _OF_A_LOG if to_store else {}, answers) for table in found]
     of_cycles = [
         with_values(missing.without_codes(table, dialect.missing_codes), dialect.set or {})
@@ -173,7 +178,9 @@ def arrange(found: Sequence[RawTable], dialect: Dialect, *, to_store: bool = Fal
     ]
     if not (found := [table for table in found if not table.counter]):
         return of_cycles
-    tables = [_arranged(table, first, answers) for table in found]
+    tables = [
+        _arranged(lives.with_lives(table, answers.get(lives.QUESTION)), first, answers) for table in found
+    ]
     if not (dialect.range or dialect.columns):  # Where the user says where a table is, there is one.
         again = partial(_arranged, layouts=first, answers=answers)
         tables = [part for table in tables for part in touching.parted(table, answers, again)]

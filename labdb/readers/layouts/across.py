@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from labdb.catalogue import SPECIMEN_COLUMNS
-from labdb.catalogue.vocabulary import other_hardness_scale
+from labdb.catalogue.vocabulary import RESULT, Words, names_channel, other_hardness_scale
 from labdb.core import units
 from labdb.core.errors import quoted
 from labdb.core.names import join_header, split_header
@@ -27,6 +27,7 @@ from labdb.readers.layouts.groups import (
 )
 from labdb.readers.layouts.proposal import AS_IT_STANDS, Proposal, Reading
 from labdb.readers.layouts.reshaping import (
+    column_for,
     field_of,
     free_header,
     has_codes,
@@ -57,8 +58,14 @@ QUANTITY, LEVEL = "quantity", "level"
 _LEVEL = re.compile(r"[-+]?[0-9]+(?:[.,][0-9]+)?(?: ?[^\s\d]{1,4})?")
 _A_FACTOR = re.compile(r"(?i)x|factor|var(?:iable)?|feature|col(?:umn)?|pc|param(?:eter)?")
 _A_RESULT = re.compile(r"(?i)results?|values?|response|y|wynik|wartość|ergebnis|wert|résultat|valeur")
+_A_SERIES = Words(
+    r"""^(control|reference|baseline|ozone|plasma|laser|corona|primer)$, \bas received, \b(un)?aged$,
+    ^(series|group|batch|adhesive) (\d+|[a-z])$, treated$, degreased, blasted, abraded, sanded, etched, anodi[sz]ed,
+    primed, behandelt$"""
+)
 _A_LETTER = re.compile(r"column [A-Z]+")
 _UNNAMED = Name("value", "value", None)
+_AS_REPEATS = "Each column is a repeat"
 _AS_LEVELS = "Each column is a level, such as a time or a length"
 _FEWEST = 3
 _ALIKE, _UNLIKE = 2.5, 15
@@ -79,13 +86,15 @@ class _Found:
 def propose(table: RawTable, answers: Mapping[str, str]) -> Proposal | None:
     numeric = [each for each in table.columns if decimals.is_numeric(each) or each.has_marked_lives]
     numeric = [each for each in numeric if not is_statistic(each.title)]
-    if len(numeric) < 2 or answers.get("groups") == AS_IT_STANDS:
+    if answers.get("groups") == AS_IT_STANDS:
+        return None
+    if cornered := _under_a_corner(table, numeric, answers.get(LEVEL)):
+        return cornered
+    if len(numeric) < 2:
         return None
     means = [*means_among(numeric), *means_among(numeric[::-1])]
     numeric = [each for each in numeric if each not in means or each.header.isdecimal()]
     given = name_of(answers.get(QUANTITY, ""))
-    if cornered := _under_a_corner(table, numeric, answers.get(LEVEL)):
-        return cornered
     found = (
         _together(table, _under_a_name(numeric))
         or _together(table, _numbered(table, numeric, given))
@@ -101,6 +110,10 @@ def propose(table: RawTable, answers: Mapping[str, str]) -> Proposal | None:
     name = next(iter(next(iter(spread.values()))))
     others = [each for each in numeric if each not in own and not is_mean_of(each, own)]
     has_result = any(map(is_outcome, others)) or (not is_outcome(name) and any(map(is_load, others)))
+    # Whatever its title, and though it be an average, a column in HV is a result.
+    in_hv = [each for each in table.columns if units.is_vickers(each.unit) and each not in own]
+    if in_hv and not (is_outcome(name) or any(is_mean_of(each, own) for each in in_hv)):
+        return None
     # Three thicknesses beside a failure load are one test's. But beside three loads, `force` may be a setting.
     if has_result and not is_load(name):
         return None
@@ -111,7 +124,7 @@ def propose(table: RawTable, answers: Mapping[str, str]) -> Proposal | None:
     if name_different_scales(next(iter(columns.values())).header for columns in spread.values()):
         return None
     by_level, level = _with_levels_named(table, answers.get(LEVEL))
-    repeats = Reading("Each column is a repeat", lambda: gathered(table, spread, as_repeats))
+    repeats = Reading(_AS_REPEATS, lambda: gathered(table, spread, as_repeats))
     series = Reading("Each column is a series", lambda: gathered(table, spread, as_series))
     levels = Reading(
         _AS_LEVELS,
@@ -142,28 +155,44 @@ def propose(table: RawTable, answers: Mapping[str, str]) -> Proposal | None:
 
 
 def _under_a_corner(table: RawTable, numeric: list[RawColumn], level: str | None) -> Proposal | None:
-    """Over a column of names, `Failure load [N]` tells what the cells hold, and the headers beside it are levels."""
+    """Over a column of names, `Failure load [N]` tells what the cells hold, for each level or repeat."""
     corner, *others = table.columns
-    labels = [each.path[-1] for each in numeric if each.path and _LEVEL.fullmatch(each.path[-1])]
-    if not (corner.unit and corner.is_word.all()) or len(set(labels)) < max(len(numeric), 2):
+    columns = {
+        each.path[-1]: each
+        for each in others
+        if each.path and _LEVEL.fullmatch(each.path[-1]) and (each in numeric or each.is_missing.all())
+    }
+    rest = [each for each in numeric if each not in columns.values()]
+    if len(columns) < 2 or len(rest) == len(numeric) or not corner.is_word.all():
         return None
-    level_unit = new_column("level", labels[0], table.rows[:1]).unit
-    if not (
-        is_outcome(corner)
-        or is_load(corner)
-        or (level_unit and not units.convertible(level_unit, corner.unit))
-    ):
+    if any(each.path and not is_mean_of(each, list(columns.values())) for each in rest):
         return None
-    header, name = free_header(table, "series", "group"), Name(corner.header, corner.title, corner.unit)
+    labels = list(columns)
+    if not (name := _in_corner(corner, new_column("level", labels[0], table.rows[:1]).unit)):
+        return None
+    are_counted = labels == [str(at + 1) for at in range(len(labels))]
+    is_specimen = are_counted and corner.cells.is_unique and not column_for(table, "specimen")
+    header = "specimen" if is_specimen else free_header(table, "series", "group")
     named = replace(table, columns=(renamed(corner, Name(header, header, None)), *others))
-    spread = {label: {name: each} for label, each in zip(labels, numeric, strict=True)}
-    level = level or next(iter(numeric[0].path[-2:-1]), "level")
-    reading = Reading(_AS_LEVELS, lambda: gathered(named, spread, as_levels(level)))
+    spread = {label: {name: each} for label, each in columns.items()}
+    level = level or next(iter(columns[labels[0]].path[-2:-1]), "level")
+    readings = {"levels": Reading(_AS_LEVELS, lambda: gathered(named, spread, as_levels(level)))}
+    if are_counted:
+        readings = {"repeats": Reading(_AS_REPEATS, lambda: gathered(named, spread, as_repeats)), **readings}
     return Proposal(
         f"The columns {listed(map(quoted, labels), most=4)} seem to hold {quoted(name.header)}.",
-        {"levels": reading},
+        readings,
         None,
     )
+
+
+def _in_corner(corner: RawColumn, level_unit: str | None) -> Name | None:
+    """The quantity that it names, which may have a series after it, as in `Ra 5000`."""
+    if not corner.unit:
+        return _result_in(re.sub(r"(?<=[a-z])(?=\d)", " ", corner.title), None)
+    is_not_of_levels = level_unit and not units.convertible(level_unit, corner.unit)
+    is_quantity = is_outcome(corner) or is_load(corner) or is_not_of_levels
+    return Name(corner.header, corner.title, corner.unit) if is_quantity else None
 
 
 def _paired(table: RawTable, spread: Spread) -> Proposal | None:
@@ -305,6 +334,9 @@ def _unnamed(table: RawTable, numeric: list[RawColumn], given: Name | None) -> _
     if shared and is_outcome(shared):
         name = shared
         labels = [" ".join(word for word in label.split() if word not in common) for label in labels]
+    elif name == _UNNAMED and len(columns) == len(measured) and _are_series(labels, columns):
+        name = _in_unit(name, unit)
+        return _Found({label: {name: each} for label, each in zip(labels, columns, strict=True)}, False)
     elif name == _UNNAMED and (
         len(columns) < len(measured) or has_codes(table) or any(map(_is_no_series, labels))
     ):
@@ -322,6 +354,20 @@ def _unnamed(table: RawTable, numeric: list[RawColumn], given: Name | None) -> _
     )
     is_plain = is_titled and not is_ordinary and _are_alike(columns)
     return _Found({label: {name: each} for label, each in zip(labels, columns, strict=True)}, is_plain)
+
+
+def _are_series(labels: list[str], columns: list[RawColumn]) -> bool:
+    """Beside codes, or where there are only two, it takes a name such as `control` and none of a quantity."""
+    if len(set(labels)) < max(len(labels), 2) or not any(map(_A_SERIES.occur_in, labels)):
+        return False
+    names_quantity = any(
+        names_channel(each) or RESULT.occur_in(each) or _is_no_series(each) for each in labels
+    )
+    return not names_quantity and all(map(_is_measured, columns)) and _are_alike(columns)
+
+
+def _is_measured(column: RawColumn) -> bool:
+    return bool(2 * len(column.texts) > is_filled(column).sum())
 
 
 def _is_no_series(label: str) -> bool:
@@ -344,20 +390,23 @@ def _titled(table: RawTable) -> Name:
     """The quantity that a title ends with, as in `Lap shear 2016, failure load [N]`."""
     cells = [cell for line in (table.blocks[0].above if table.blocks else ()) for cell in line.cells]
     for title, unit in map(split_header, reversed(cells)):
-        words = re.split(r"[\s,:;–-]+", title)
-        phrases = (
-            " ".join(words[at : at + size])
-            for size in (4, 3, 2, 1)
-            for at in range(len(words) - size, -1, -1)
-        )
-        names = (Name(join_header(each, unit), each, unit) for each in phrases if len(each) > 1)
-        if name := next(filter(is_outcome, names), None):
+        if name := _result_in(title, unit):
             return name
         if units.is_vickers(unit):
             return Name(join_header("hardness", unit), "hardness", unit)
         if unit and units.is_known(unit):
             return Name(join_header(title, unit), title, unit)
     return _UNNAMED
+
+
+def _result_in(title: str, unit: str | None) -> Name | None:
+    """The longest and last of its phrases that names a result."""
+    words = re.split(r"[\s,:;–-]+", title)
+    phrases = (
+        " ".join(words[at : at + size]) for size in (4, 3, 2, 1) for at in range(len(words) - size, -1, -1)
+    )
+    names = (Name(join_header(each, unit), each, unit) for each in phrases if len(each) > 1)
+    return next(filter(is_outcome, names), None)
 
 
 def _in_unit(name: Name, unit: str | None) -> Name:
@@ -368,8 +417,7 @@ def _may_hold(name: Name, columns: list[RawColumn]) -> bool:
     """Settings have few values, and different quantities have different sizes."""
     if is_outcome(name):
         return len(columns) > 1
-    is_measured = all(2 * len(each.texts) > is_filled(each).sum() for each in columns)
-    return len(columns) >= _FEWEST and is_measured and _are_alike(columns)
+    return len(columns) >= _FEWEST and all(map(_is_measured, columns)) and _are_alike(columns)
 
 
 def _differ_throughout(columns: list[RawColumn]) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 
 from labdb.catalogue import GENERAL, KINDS
 from labdb.catalogue.detection import Hints
+from labdb.core import units
 from labdb.core.arrays import Floats, Mask
 from labdb.core.errors import quoted
 from labdb.core.remedies import Remedy
@@ -22,6 +23,7 @@ from labdb.readers.table_kinds import detect_kind
 QUESTION = "copies"
 
 _FEWEST, _MOST_ROWS, _MOST_TABLES = 3, 20_000, 30
+_MANY_COLUMNS = 6
 
 
 def without_copies(tables: Sequence[RawTable], answers: Mapping[str, str]) -> list[RawTable]:
@@ -32,7 +34,10 @@ def without_copies(tables: Sequence[RawTable], answers: Mapping[str, str]) -> li
         if table.blocks and not table.problems and len(table.rows) <= _MOST_ROWS and (own := _results(table)):
             others = alike[tuple(name_for(each) or each.header for each in own)]
             for other, known in list(others.items())[-_MOST_TABLES:]:
-                if not _share_codes(table, other) and (rows := _repeated(own, known)).any():
+                if (
+                    not _share_codes(table, other)
+                    and (rows := _repeated(own, known, _shared(table, other, own))).any()
+                ):
                     settled[table] = _asked(table, other, rows, answers.get(QUESTION))
                     break
             others[table] = own
@@ -43,7 +48,8 @@ def _results(table: RawTable) -> list[RawColumn]:
     """Where labdb knows no result, any column of numbers may be it."""
     numeric = list(filter(decimals.is_numeric, table.columns))
     kind = KINDS.get(detect_kind(table, table.columns, Hints()), GENERAL)
-    return [each for each in numeric if name_for(each) in kind.outcomes][:1] or numeric
+    results = [each for each in numeric if name_for(each) in kind.outcomes or units.is_vickers(each.unit)]
+    return sorted(results, key=lambda each: name_for(each) not in kind.outcomes)[:1] or numeric
 
 
 def _share_codes(table: RawTable, other: RawTable) -> bool:
@@ -51,12 +57,30 @@ def _share_codes(table: RawTable, other: RawTable) -> bool:
     return bool(own and others and own.cells.isin(others.cells).mean() > 0.5)
 
 
-def _repeated(columns: list[RawColumn], others: list[RawColumn]) -> Mask:
+def _shared(table: RawTable, other: RawTable, results: list[RawColumn]) -> list[tuple[RawColumn, RawColumn]]:
+    """The columns that both have. There are none unless the results are among them."""
+    theirs = {each.header: each for each in other.columns}
+    if any(each.header not in theirs for each in results):
+        return []
+    return [(each, theirs[each.header]) for each in table.columns if each.header in theirs and each.path]
+
+
+def _agree_throughout(shared: list[tuple[RawColumn, RawColumn]]) -> bool:
+    """Whether most rows are the other table's in all the many columns that both have."""
+    if len(shared) < _MANY_COLUMNS:
+        return False
+    own, known = (set(zip(*(each.cells for each in side), strict=True)) for side in zip(*shared, strict=True))
+    return 2 * len(own & known) > len(own)
+
+
+def _repeated(
+    columns: list[RawColumn], others: list[RawColumn], shared: list[tuple[RawColumn, RawColumn]]
+) -> Mask:
     """The rows that the other table has too, if they are most of them and too many for chance."""
     own, known = _rows(columns), _rows(others)
     found = set(filter(any, own)) & set(known)
     is_likely = len(found) >= _FEWEST and 2 * len(found) >= len(set(own))
-    if is_likely:
+    if is_likely and not _agree_throughout(shared):
         in_order = {row for run in _runs(own) & _runs(known) for row in run}
         is_likely = 2 * len(in_order) > len(found) or (
             len(columns) == 1 and _are_rare(np.ravel(list(found)), np.ravel(own), np.ravel(known))

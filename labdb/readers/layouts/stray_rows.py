@@ -28,7 +28,7 @@ from labdb.readers.summary_labels import LIMIT_LABEL
 _MOST_ROWS = 5000
 _FEWEST_TESTS = 3
 _APART, _FAR = 3, 10
-_CODE = r"(?:\S+ )?\S*\d\S*|[A-Z]"
+_CODE, _LETTER = r"(?:\S+ )?\S*\d\S*", "[A-Z]"
 # Such as `45 ± 3`, which is no number yet.
 _AMOUNT = r"[<>≥~]? ?[-+]?\d.*"
 _PHRASE, _SENTENCE = r"(?:\S+\s+){2}.*", r"(?:\S+\s+){3}.*"
@@ -60,6 +60,8 @@ def propose(table: RawTable) -> Proposal | None:
 def _are_misfits(names: RawColumn, others: Sequence[RawColumn]) -> Mask:
     """It takes two signs: a name unlike the others', and cells that no test has. `control` is a specimen."""
     is_test = names.by_row(names.quantities.is_number | names.says(_CODE))
+    if are_numbers(names).mean() <= 0.5:  # Among numbers, `E` is a symbol.
+        is_test |= names.by_row(names.says(_LETTER))
     if is_test.all():
         return ~is_test
     is_named, is_limit = is_filled(names), names.by_row(names.says(LIMIT_LABEL))

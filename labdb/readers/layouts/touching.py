@@ -21,6 +21,7 @@ from labdb.readers.layouts.reshaping import (
     only_columns,
     renamed,
 )
+from labdb.readers.layouts.summaries import is_statistic
 from labdb.readers.origin import is_export
 from labdb.readers.raw import RawTable
 
@@ -50,6 +51,8 @@ def parted(
     coded = [each for each in parts if column_for(each, "specimen")]
     if len(coded) == 1 and any(map(is_outcome, coded[0].columns)):
         readings = {"tests": Reading("Read only the one with the specimens", lambda: coded[0]), **readings}
+    elif len(tests := [each for each in parts if not _sums_up(each.columns)]) == 1:
+        readings = {"tests": Reading("Read only the one with the tests", lambda: tests[0]), **readings}
     if answers.get(QUESTION) == _APART:
         return list(map(arranged, parts))
     seen = f"The columns seem to hold {len(parts)} tables side by side: {listed(shown)}."
@@ -62,14 +65,31 @@ def _groups(columns: Columns) -> list[Columns]:
     ends = [int(np.flatnonzero(is_filled(each)).max(initial=-1)) + 1 for each in columns]
     for at in range(len(columns) - _FEWEST, _FEWEST - 1, -1):
         left, right, own = columns[:at], columns[at:], ends[at]
-        if own < _FEWEST or not (right[0].path and is_filled(right[0])[:own].all()):
-            continue
-        goes_on = _FEWEST <= max(ends[:at]) <= min(own - _FEWEST, _MOST * own)
-        stops = own == max(ends[at:]) < ends[at - 1] and _is_an_aside(left, right, own)
-        is_seam = goes_on or stops or _have_own_codes(left, right) or right[0].path == left[0].path
+        is_whole = own >= _FEWEST and bool(right[0].path) and is_filled(right[0])[:own].all()
+        is_seam = _begins_again(left, right)
+        if is_whole and not is_seam:
+            goes_on = _FEWEST <= max(ends[:at]) <= min(own - _FEWEST, _MOST * own)
+            stops = own == max(ends[at:]) < ends[at - 1] and _is_an_aside(left, right, own)
+            is_seam = goes_on or stops or _have_own_codes(left, right) or right[0].path == left[0].path
         if is_seam and _is_table(left) and _is_table(right):
             return [*_groups(left), right]
     return [columns]
+
+
+def _begins_again(left: Columns, right: Columns) -> bool:
+    """Whether a header comes again over other cells, which name the rows of a list or of statistics."""
+    first = right[0]
+    earlier = next((each for each in left if each.path and each.path == first.path), None)
+    if earlier is None or earlier.cells.equals(first.cells):
+        return False
+    return _sums_up(right) or (first.is_word.all() and first.cells[is_filled(first)].is_unique)
+
+
+def _sums_up(columns: Columns) -> bool:
+    numeric = [each for each in columns if each.position is not None and decimals.is_numeric(each)]
+    return any(is_statistic(each.title) for each in numeric) and all(
+        is_statistic(each.title) for each in numeric[1:]
+    )
 
 
 def _is_table(columns: Columns) -> bool:
@@ -81,7 +101,9 @@ def _is_an_aside(left: Columns, right: Columns, length: int) -> bool:
     """Whether shorter columns are something else than the results of tests that are still to be done."""
     first, field = right[0], field_of(right[0])
     if decimals.is_numeric(first):
-        begins_a_table = field is None and is_filled(left[-1])[length:].sum() >= _FEWEST
+        # In a long table, the last few rows may just lack some values.
+        fewest = max(_FEWEST, (1 - _MOST) * length)
+        begins_a_table = field is None and is_filled(left[-1])[length:].sum() >= fewest
     else:
         is_of_a_test = field is not None and (field.role == "result" or field.name in ("notes", "tested_at"))
         begins_a_table = first.cells.iloc[:length].is_unique and not is_of_a_test

@@ -1,5 +1,6 @@
 """A table on its side: the names run down the first column, and each test has a column."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from labdb.catalogue.vocabulary import Words
 from labdb.core import units
 from labdb.core.errors import PART
 from labdb.core.names import join_header
@@ -14,12 +16,17 @@ from labdb.readers import decimals
 from labdb.readers.column_names import name_of
 from labdb.readers.columns import RawColumn
 from labdb.readers.layouts.proposal import Proposal, Reading
-from labdb.readers.layouts.reshaping import field_of, is_outcome, name_for, new_column
+from labdb.readers.layouts.reshaping import field_of, is_outcome, name_for, new_column, numbers_of
 from labdb.readers.layouts.summaries import is_statistic
 from labdb.readers.raw import RawTable
 from labdb.readers.spreadsheets.looks import Look, Looks
 
-_MOST_ROWS = 100
+_FEWEST, _MOST_ROWS = 3, 100
+_ALIKE, _UNLIKE = 2, 50
+_A_CODE = r"\S*\d\S*"
+_PROPERTY = Words(
+    "propert(y|ies), quantity, characteristics?, eigenschaft, kennwert, wlasciwosc, propriete, propriedade, propiedad"
+)
 
 
 def propose(table: RawTable) -> Proposal | None:
@@ -38,8 +45,9 @@ def propose(table: RawTable) -> Proposal | None:
         )
     if not tests or not all(headers) or len(set(headers)) < len(headers):
         return None
-    if _holds_units(tests[0], depth):
-        stated = [None] * depth + list(map(units.normalise, tests.pop(0).cells.iloc[depth:]))
+    if of_units := next((each for each in (tests[0], tests[-1]) if _holds_units(each, depth)), None):
+        tests.remove(of_units)
+        stated = [None] * depth + list(map(units.normalise, of_units.cells.iloc[depth:]))
         headers = list(map(join_header, headers, stated))
     is_traverse = name_for(table.columns[0]) == "position_mm"
     names = [name for name in map(name_of, headers if is_traverse else headers[1:]) if name]
@@ -50,15 +58,29 @@ def propose(table: RawTable) -> Proposal | None:
     # Three lengths have one unit, but a series has none in brackets.
     are_unlike |= sum(name.header[-1] in ")]" and units.is_known(name.unit or "") for name in named) > 1
     is_upright = any(each.unit or is_outcome(each) for each in tests)
-    if is_upright or not are_unlike or 2 * len(named) <= len(names):
+    are_known = are_unlike and 2 * len(named) > len(names)
+    if is_upright or not (are_known or _lists_properties(table, tests, depth)):
         return None
     if not any(map(decimals.is_numeric, _rows_as_columns(headers, tests))):
         return None
     reading = Reading("Each column is a test", lambda: _turned(table, headers, tests))
     seen = "The first column names quantities, so the table seems to be turned on its side."
-    return Proposal(
-        seen, {"turn": reading}, "Each row is a test", len(tests) > 1 and any(map(is_outcome, named))
-    )
+    is_sure = are_known and len(tests) > 1 and any(map(is_outcome, named))
+    return Proposal(seen, {"turn": reading}, "Each row is a test", is_sure)
+
+
+def _lists_properties(table: RawTable, tests: list[RawColumn], depth: int) -> bool:
+    """For names that labdb does not know: the corner says so, or each row has numbers of a size of its own."""
+    names = table.columns[0]
+    if len(table.rows) < _FEWEST or names.says(_A_CODE).any() or (names.path and field_of(names)):
+        return False
+    if _PROPERTY.spell(names.title):
+        return True
+    if len(tests) < 2 or len({re.sub(r"\d+|\b[A-Z]$", "", each.header) for each in tests}) > 1:
+        return False
+    sizes = np.abs([numbers_of(each)[depth:] for each in tests])
+    low, high = np.fmin.reduce(sizes), np.fmax.reduce(sizes)
+    return bool((high < _ALIKE * low).mean() > 0.7 and np.nanmax(low) > _UNLIKE * np.nanmin(high))
 
 
 def _with_header(column: RawColumn, depth: int) -> RawColumn:

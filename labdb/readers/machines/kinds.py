@@ -12,6 +12,7 @@ from labdb.readers.machines.statements import REMARK, own_name
 
 _DESCRIBES_THE_TEST = Words(
     rf"""{REMARK.lower()}, (test )?(type|mode|kind|standard|name|description|method)( name| description)?,
+    (test |load(ing)? )?direction,
     test, type of test, method file name, specimen type, versuch(s)? (bezeichnung|art)?, pruf (art|norm|vorschrift),
     norm[ea]?.*, (type d )?essai, methode, (rodzaj|typ) (badania|proby), 試験(種類|タイプ)"""
 )

@@ -13,12 +13,13 @@ from labdb.core.errors import Problem, quoted
 from labdb.core.remedies import Remedy
 from labdb.core.wording import listed
 from labdb.readers.dialect import FEW_POINTS, reference
-from labdb.readers.machines.axes import fine_axis, follows_a_loading
+from labdb.readers.machines.axes import are_signals, fine_axis, follows_a_loading
 from labdb.readers.machines.channels import with_quantities
 from labdb.readers.raw import RawTable
 from labdb.readers.targets import Target
 from labdb.workflows.importing.values import Batch
 
+_DEFORMATIONS = ("strain", "extension")
 _OF_A_JOINT = {"joint", "overlap_mm", "adhesive", "rivets"}
 
 
@@ -43,7 +44,9 @@ def ask_if_a_curve(raw: RawTable, batch: Batch, targets: Sequence[Target], *, is
     ]
     measured = with_quantities(channels)
     as_curve = _as_curve(raw)
-    if follows_a_loading(measured):
+    axis = fine_axis(measured) if len(channels) > 1 else None
+    # Whatever they are called, values that all change smoothly with a strain are a curve's.
+    if follows_a_loading(measured) or (axis and axis.quantity in _DEFORMATIONS and are_signals(measured)):
         message = "A load and a deformation move on from row to row, as in a curve."
         as_tests = Remedy("Each row is a test", {"layout": {FEW_POINTS: "no"}})
         answers = (
@@ -52,7 +55,7 @@ def ask_if_a_curve(raw: RawTable, batch: Batch, targets: Sequence[Target], *, is
         batch.findings.problems.append(
             Problem(message, file=batch.place, code="like a curve", answers=answers)
         )
-    elif len(channels) > 1 and (axis := fine_axis(measured)):
+    elif axis:
         message = (
             f"Each row is stored as a test, though {quoted(axis.name)} moves on in fine steps, as in a curve."
         )

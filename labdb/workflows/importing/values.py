@@ -177,9 +177,9 @@ def _or_as_written(
             kept, is_likelier = batch.as_variable(target.cell), not values.count()
         else:
             kept = [as_text] if may_be_codes or are_many else []
-            is_likelier = bool(target.scope or not values.count()) and problem.answers == (
-                faults.LEAVE_EMPTY,
-            )
+            are_mistyped = problem.answers == (faults.LEAVE_EMPTY,)
+            # Any two of these speak for text: the cells have digits, the column is the lab's own, it has no number.
+            is_likelier = sum((are_mistyped, bool(target.scope), not values.count())) > 1
         return replace(
             problem, answers=(*kept, *problem.answers) if is_likelier else (*problem.answers, *kept)
         )

@@ -1,0 +1,78 @@
+"""A header that is one name short, so that the names after the gap stand over the wrong columns."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from labdb.core import units
+from labdb.core.errors import quoted
+from labdb.core.places import column_letter
+from labdb.readers import decimals
+from labdb.readers.column_names import Name, unnamed
+from labdb.readers.columns import RawColumn
+from labdb.readers.layouts.proposal import Proposal, Reading
+from labdb.readers.layouts.reshaping import field_of, is_filled, is_running_number, numbers_of, renamed
+from labdb.readers.raw import RawTable
+
+_MOST_COLUMNS, _MOST_ANSWERS = 40, 4
+
+
+def propose(table: RawTable) -> Proposal | None:
+    """Only if the last column has no name, and the cells suit the names better once those are moved."""
+    *named, last = table.columns
+    if not 0 < len(named) <= _MOST_COLUMNS or last.path or not all(each.path for each in named):
+        return None
+    # Beside levels or repeats, the first name tells what all cells hold.
+    if table.is_turned or is_filled(last).mean() <= 0.5 or named[-1].header[0].isdigit():
+        return None
+    here = [_misfits(name, name) for name in named]
+    moved = [_misfits(name, cells) for name, cells in zip(named, table.columns[1:], strict=True)]
+    counts = [sum(here[:gap]) + sum(moved[gap:]) for gap in range(len(named))]
+    if min(counts) >= sum(here):
+        return None
+    gaps = [gap for gap, count in enumerate(counts) if count == min(counts)][:_MOST_ANSWERS]
+    letters = {gap: column_letter(named[gap].position or 0) for gap in gaps}
+    readings = {
+        letter: Reading(
+            f"Column {letter} has no name, and {quoted(named[gap].header)} is the next",
+            partial(_with_gap, table, gap),
+        )
+        for gap, letter in letters.items()
+    }
+    misfit = quoted(named[here.index(True)].header)
+    seen = f"The header is one name short, and the cells under {misfit} do not suit that name."
+    return Proposal(seen, readings, "Only the last column has no name", row=table.blocks[0].header_rows[-1])
+
+
+def _misfits(name: RawColumn, cells: RawColumn) -> bool:
+    """Whether a quantity's name would stand over words, the rows' numbers, or values outside its usual range."""
+    field = field_of(name)
+    if field and field.name == "specimen":
+        return bool((numbers_of(cells) % 1 > 0).all()) and not cells.cells.is_unique
+    if (
+        not (name.unit or (field and field.is_numeric and len(name.title) > 1))
+        or is_filled(cells).mean() <= 0.5
+    ):
+        return False
+    if not cells.says(r".*[\pL\d].*").any():  # Marks of run-outs may stand before the lives.
+        return False
+    if not decimals.is_numeric(cells):
+        return True
+    if name.unit and len(cells.cells) > 2 and is_running_number(replace(cells, unit=None)):
+        return True
+    if not (field and field.plausible and units.convertible(name.unit, field.unit)):
+        return False
+    low, high = field.plausible
+    return not low <= np.nanmedian(units.convert(numbers_of(cells), name.unit, field.unit)) <= high
+
+
+def _with_gap(table: RawTable, gap: int) -> RawTable:
+    before, columns = table.columns[:gap], table.columns[gap:]
+    moved = [
+        replace(renamed(cells, Name(name.header, name.title, name.unit)), path=name.path)
+        for name, cells in pairwise(columns)
+    ]
+    bare = renamed(columns[0], unnamed(columns[0].position or 0, []))
+    return replace(table, columns=(*before, bare, *moved))
