@@ -81,16 +81,16 @@ def _is_known(cell: str) -> bool:
 
 def _with_groups(groups: list[str], names: list[str]) -> list[str]:
     """A group's name joins only those under it that mean nothing alone, such as `min` and `max`."""
-    joined, group, counts = [], "", Counter(names)
+    joined, group, counts = [], "", Counter(name.replace(" ", "") for name in names)
     for above, name in zip(groups, names, strict=True):
-        group = above or group
+        group, count = above or group, counts[name.replace(" ", "")]
         if not name:
             joined.append(above)
         elif _is_bare_unit(name):
             joined.append(f"{group} {name}".strip())
-        elif above and counts[name] == 1 and _is_plain_unit(name) and not split_header(above)[1]:
+        elif above and count == 1 and _is_plain_unit(name) and not split_header(above)[1]:
             joined.append(join_header(above, name))
-        elif group and (counts[name] > 1 or _NEEDS_ITS_GROUP.fullmatch(name) or _split_group(above)[1]):
+        elif group and (count > 1 or _NEEDS_ITS_GROUP.fullmatch(name) or _split_group(above)[1]):
             (group_title, group_unit), (title, unit) = _split_group(group), split_header(name)
             joined.append(join_header(f"{group_title} {title}", unit or group_unit))
         else:

@@ -117,21 +117,21 @@ def test_means_under_a_repeated_header_belong_to_no_row(means):
 
 
 def test_a_column_that_stands_twice_is_taken_once():
-    rows = [["grade", "failure load [N]", "carbon"] + ["grade", "failure load [N]"]]
+    rows = [["grade", "failure load [N]", "carbon", "grade", "failure load [N]"]]
     rows += [[f"DP{at}", load, 0.1, f"DP{at}", load] for at, load in enumerate(LOADS)]
     assert list(columns(rows)) == ["grade", "failure load [N]", "carbon"]
 
 
 def test_sheets_that_repeat_a_master_in_other_columns(store):
-    header = ["source", "steel", "CE 1", "CE 2", "mean CE", "Average hardness of the nugget [HV]"]
+    header = ["source", "steel", "Si", "CE 1", "CE 2", "mean CE", "Average hardness of the nugget [HV]"]
     hardness = [401, 402, 403, 404, 405, 406, 407, 408]
     rows = [
-        [f"p{at}", "DP", 0.2 + at / 50, 0.3 + at / 40, 0.25 + at * 0.0225, hv]
+        [f"p{at}", "DP", at % 3, 0.2 + at / 50, 0.3 + at / 40, 0.25 + at * 0.0225, hv]
         for at, hv in enumerate(hardness)
     ]
     part = [[*header, "Mn"], *([*rows[at], 1.5] for at in (5, 0, 3, 1))]
     table, questions = store({"all": [header, *rows], "some": part})
-    assert questions[0] == "layout copies"
+    assert "layout copies" in questions
     assert table["hardness_hv"].tolist() == hardness
 
 

@@ -70,6 +70,7 @@ _AS_LEVELS = "Each column is a level, such as a time or a length"
 _FEWEST = 3
 _ALIKE, _UNLIKE = 2.5, 15
 _APART = 0.1
+_MOST_STAGES = 1000
 
 
 _Sets = Mapping[Name, Mapping[str, RawColumn]]
@@ -108,7 +109,7 @@ def propose(table: RawTable, answers: Mapping[str, str]) -> Proposal | None:
     spread = found.spread
     own = [column for columns in spread.values() for column in columns.values()]
     name = next(iter(next(iter(spread.values()))))
-    others = [each for each in numeric if each not in own and not is_mean_of(each, own)]
+    others = [each for each in numeric if each not in own and not (is_mean_of(each, own) or _is_stage(each))]
     has_result = any(map(is_outcome, others)) or (not is_outcome(name) and any(map(is_load, others)))
     # Whatever its title, and though it be an average, a column in HV is a result.
     in_hv = [each for each in table.columns if units.is_vickers(each.unit) and each not in own]
@@ -152,6 +153,13 @@ def propose(table: RawTable, answers: Mapping[str, str]) -> Proposal | None:
     held = "one quantity" if name.title == _UNNAMED.title else quoted(name.header)
     seen = f"The columns {listed((quoted(each.header) for each in own), most=4)} seem to hold {held}."
     return Proposal(seen, readings, otherwise, is_sure)
+
+
+def _is_stage(column: RawColumn) -> bool:
+    """A few cycles that rise in round steps are those after which something was measured, and no lives."""
+    numbers = numbers_of(column)
+    are_steps = (np.diff(numbers) > 0).all() and (numbers % 5 == 0).all() and numbers.max() <= _MOST_STAGES
+    return name_for(column) == "cycles" and bool(are_steps)
 
 
 def _under_a_corner(table: RawTable, numeric: list[RawColumn], level: str | None) -> Proposal | None:

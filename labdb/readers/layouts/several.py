@@ -149,9 +149,9 @@ def with_sheets_as_series(tables: Sequence[RawTable], answers: Mapping[str, str]
 
 def _results_of(table: RawTable) -> tuple[str, ...]:
     """Once its results are gathered, a table is like another that has the same, however many it had in a row."""
-    if table.rows[-1] < PART:
-        return table.written_headers
-    return tuple(each.header for each in table.columns if decimals.is_numeric(each))
+    numeric = list(filter(decimals.is_numeric, table.columns))
+    is_gathered = table.rows[-1] >= PART or (numeric and not any(each.path for each in numeric))
+    return tuple(each.header for each in numeric) if is_gathered else table.written_headers
 
 
 def _sheets_as_series(alike: list[RawTable]) -> Iterator[tuple[RawTable, Proposal]]:

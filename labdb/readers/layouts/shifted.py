@@ -56,10 +56,8 @@ def _misfits(name: RawColumn, cells: RawColumn) -> bool:
         or is_filled(cells).mean() <= 0.5
     ):
         return False
-    if not cells.says(r".*[\pL\d].*").any():  # Marks of run-outs may stand before the lives.
-        return False
     if not decimals.is_numeric(cells):
-        return True
+        return bool(cells.says(r".*\w.*").any())  # Marks of run-outs may stand before the lives.
     if name.unit and len(cells.cells) > 2 and is_running_number(replace(cells, unit=None)):
         return True
     if not (field and field.plausible and units.convertible(name.unit, field.unit)):

@@ -51,6 +51,6 @@ def warn_of_twins(job: Job, batch: Batch, kind: Kind | None) -> None:
                 cell,
                 rows[:1],
                 f"These look like spellings of one {batch.fields[cell].label}, and would be analysed apart: {alike}.",
-                f"Merge them on the study's page. `labdb twins {study.name}` lists them too.",
+                "Merge them on the study's page, under Spellings.",
                 "likely twins",
             )
