@@ -210,6 +210,9 @@ def _of_a_result(raw: RawTable, columns: Sequence[RawColumn]) -> Doubt | None:
     ]
     if not found:
         return None
+    # A column in HV outweighs titles that only mention a result, as `UTS of the sheet` does.
+    if not any(_is_called(column, field) for _, field, column in found):
+        found = [each for each in found if units.is_vickers(each[2].unit)] or found
     answered = raw.dialect.layout or {}
     # Whoever has every table read, a chart's too, is not asked what each one holds.
     is_declined = answered.get("vickers") == AS_IT_STANDS or answered.get(OTHERS) == "read"

@@ -44,6 +44,11 @@ def test_lives_under_an_unknown_name_are_asked_about_and_so_are_their_runouts(st
     assert table["runout"].tolist() == [False] * 4 + [True] * 3
 
 
+def test_numbers_of_specimens_are_no_lives(store):
+    table, questions = store([["axial stress", "nr"], *LIVES[:5]])
+    assert (set(table["kind"]), questions) == ({"general"}, [])
+
+
 def test_cycles_of_ageing_are_no_lives(store):
     rows = zip([100, 500, 1000, 2000, 5000], [21.4, 20.2, 19.7, 17.1, 15.8], strict=True)
     table, questions = store([["thermal cyc", "residual stress"], *map(list, rows)])
@@ -98,6 +103,24 @@ def test_a_turned_table_with_unknown_names(rows):
     assert columns(rows, turned="turn")["pull"] == ["4100", "4300"]
 
 
+def test_a_turned_test_whose_only_word_is_like_a_unit_is_kept():
+    rows = [
+        ["specimen", "S1", "S2", "S3"],
+        ["width [mm]", 25, 25, 24],
+        ["failure load [N]", *LOADS[:3]],
+        ["rig", *"ABA"],
+    ]
+    assert columns(rows)["specimen"] == ["S1", "S2", "S3"]
+
+
+def test_the_next_such_file_has_its_lives_in_the_same_column(lab, store):
+    store([["specimen", "axial stress", "cyc_tot"], *([f"A{at}", *row] for at, row in enumerate(LIVES[:4]))])
+    table, questions = store(
+        [["specimen", "axial stress", "cyc_tot"], ["B1", 400, 15020], ["B2", 310, 302100]], "b.xlsx"
+    )
+    assert (questions, table["cycles"].count(), set(table["kind"])) == ([], 6, {"fatigue"})
+
+
 def test_series_beside_codes_are_asked_about():
     rows = [[f"A{at}", load, load + 700 - 31 * at] for at, load in enumerate(LOADS)]
     assert asked([["specimen", "untreated [N]", "plasma [N]"], *rows]) == ["layout across"]
@@ -135,6 +158,23 @@ def test_sheets_that_repeat_a_master_in_other_columns(store):
     assert table["hardness_hv"].tolist() == hardness
 
 
+def test_a_column_in_hv_outweighs_a_mention_of_a_strength(store):
+    rows = [[590 + 40 * at, 400 + 7 * at] for at in range(5)]
+    table, questions = store([["UTS of the sheet [MPa]", "nugget, averaged [HV]"], *rows])
+    assert (questions, table["hardness_hv"].tolist()) == (["which kind"], [400, 407, 414, 421, 428])
+
+
+def test_repeats_after_each_stage_of_cycling_are_gathered():
+    rows = [["cycles", "Exp1", "Exp2", "Exp3"], *([10 * at, *row] for at, row in enumerate(READINGS, 1))]
+    assert len(columns(rows, across="repeats")["value"]) == 9
+
+
+def test_groups_that_differ_a_hundredfold_are_first_taken_for_quantities():
+    rows = [[*row, *(round(900 * each) for each in row)] for row in READINGS]
+    (table,) = tables([["grip", N, N, "events"], ["Exp1", "Exp2", "Exp3", "Exp1", "Exp2", "Exp 3"], *rows])
+    assert table.problems[0].answers[0].options == {"layout": {"groups": "quantities"}}
+
+
 def test_a_result_in_the_corner_names_the_readings_on_each_sheet(store):
     def sheet(corner, rows):
         body = (
@@ -163,7 +203,8 @@ def test_a_peak_load_among_other_numbers_asks_if_the_file_names_a_kind(store):
 def test_smooth_columns_along_a_strain_are_not_stored_as_tests_unasked(lab, tmp_path):
     rows = "".join(f"{at / 2},{at**0.5:.3f},{2 * at**0.6:.3f},no slip\n" for at in range(1, 25))
     (tmp_path / "a.csv").write_text(f"strain [%],neat,filled,seen\n{rows}")
-    assert lab.import_file(tmp_path / "a.csv", "s", dry_run=True).problems
+    (question,) = lab.import_file(tmp_path / "a.csv", "s", dry_run=True).problems
+    assert question.code == "like a curve"
 
 
 def test_a_column_of_words_is_first_kept_though_the_study_has_numbers_under_its_name(lab, tmp_path):

@@ -41,7 +41,7 @@ A_REPEAT = re.compile(
     r"|exp(?:eriment)?|medid[ao]|medici[oó]n|ensa[iy]o|amostra|muestra|prova|misura)s?$"
 )
 _VICKERS = Words(r"vickers, \bhv\d*\b")
-_UNLIKE = 5
+_UNLIKE, _BEYOND_A_TREATMENT = 5, 100
 _MOST_COLUMNS = 100
 
 
@@ -92,13 +92,14 @@ def propose(table: RawTable) -> Proposal | None:
     if is_in_names or has_codes(without_columns(table, own)):  # The groups may be of one specimen.
         is_sure = False
     readings = {"apart": reading}
-    if _differ_in_size(spread):
+    if _differ_in_size(spread, _UNLIKE):
         is_sure, quantities = (
             False,
             {"quantities": Reading("Each is another quantity of the same repeats", lambda: table)},
         )
         are_named = any(names_channel(label) or names_table_column(label) for label in spread)
-        readings = quantities | readings if are_named else readings | quantities
+        are_likelier = are_named or _differ_in_size(spread, _BEYOND_A_TREATMENT)
+        readings = quantities | readings if are_likelier else readings | quantities
     return Proposal(seen, readings, "Each row is one test", is_sure or was_told)
 
 
@@ -114,11 +115,11 @@ def _are_quantities(spread: Spread) -> bool:
     return _are_over_repeats(spread) and (len(stated) > 1 or are_results)
 
 
-def _differ_in_size(spread: Spread) -> bool:
+def _differ_in_size(spread: Spread, times: float) -> bool:
     """As quantities do, but also a treatment that works."""
     numbers = [np.concatenate(list(map(numbers_of, columns.values()))) for columns in spread.values()]
     sizes = [np.nanmean(np.abs(each)) for each in numbers if not np.isnan(each).all()]
-    return _are_over_repeats(spread) and bool(max(sizes) > _UNLIKE * min(sizes))
+    return _are_over_repeats(spread) and bool(max(sizes) > times * min(sizes))
 
 
 def _as_more(table: RawTable, own: list[RawColumn]) -> Labelling:

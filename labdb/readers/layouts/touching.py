@@ -82,7 +82,7 @@ def _begins_again(left: Columns, right: Columns) -> bool:
     earlier = next((each for each in left if each.path and each.path == first.path), None)
     if earlier is None or earlier.cells.equals(first.cells):
         return False
-    return _sums_up(right) or (first.is_word.all() and first.cells[is_filled(first)].is_unique)
+    return _sums_up(right) or bool(first.is_word.all() and first.cells[is_filled(first)].is_unique)
 
 
 def _sums_up(columns: Columns) -> bool:

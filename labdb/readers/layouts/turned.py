@@ -16,7 +16,14 @@ from labdb.readers import decimals
 from labdb.readers.column_names import name_of
 from labdb.readers.columns import RawColumn
 from labdb.readers.layouts.proposal import Proposal, Reading
-from labdb.readers.layouts.reshaping import field_of, is_outcome, name_for, new_column, numbers_of
+from labdb.readers.layouts.reshaping import (
+    are_numbers,
+    field_of,
+    is_outcome,
+    name_for,
+    new_column,
+    numbers_of,
+)
 from labdb.readers.layouts.summaries import is_statistic
 from labdb.readers.raw import RawTable
 from labdb.readers.spreadsheets.looks import Look, Looks
@@ -92,6 +99,9 @@ def _with_header(column: RawColumn, depth: int) -> RawColumn:
 
 
 def _holds_units(column: RawColumn, depth: int) -> bool:
+    """A test's column may have a word such as `A` too, but among numbers."""
+    if (are_numbers(column) & (column.cells != "1"))[depth:].any():
+        return False
     words = column.cells[column.by_row(column.is_word)].loc[depth:]
     return len(words) > 0 and all(units.is_known(units.normalise(text) or "") for text in words)
 

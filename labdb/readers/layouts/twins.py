@@ -1,5 +1,7 @@
 """Columns that stand twice in a table, as they do where a chart needs them side by side."""
 
+from dataclasses import replace
+
 from labdb.core.errors import quoted
 from labdb.core.wording import listed
 from labdb.readers.columns import RawColumn
@@ -18,7 +20,8 @@ def propose(table: RawTable) -> Proposal | None:
         return None
     if all(len(each.texts) < _FEWEST_VALUES for each in later):
         return None
-    rest = without_columns(table, later)
+    notes = tuple(each for each in table.notes if each.code != "same header")
+    rest = replace(without_columns(table, later), notes=notes)
     seen = f"The same cells stand twice under {listed((quoted(firsts[each.path].header) for each in later), most=4)}."
     return Proposal(seen, {"once": Reading("Take them once", lambda: rest)}, "Keep both", is_sure=True)
 

@@ -45,7 +45,7 @@ def ask_if_a_curve(raw: RawTable, batch: Batch, targets: Sequence[Target], *, is
     measured = with_quantities(channels)
     as_curve = _as_curve(raw)
     axis = fine_axis(measured) if len(channels) > 1 else None
-    # Whatever they are called, values that all change smoothly with a strain are a curve's.
+    # Whatever they are called, values that all change smoothly with a deformation are a curve's.
     if follows_a_loading(measured) or (axis and axis.quantity in _DEFORMATIONS and are_signals(measured)):
         message = "A load and a deformation move on from row to row, as in a curve."
         as_tests = Remedy("Each row is a test", {"layout": {FEW_POINTS: "no"}})

@@ -170,6 +170,8 @@ def _or_as_written(
     # Only labdb took such a column for one of numbers. Codes such as `12` and `12b` are text.
     may_be_codes = target.is_new and not target.column.unit
     are_many = count > max(1, _FEW_FAULTS * (count + values.count()))
+    # Leaving them empty would lose a whole column of the lab's own, unless it has only formulas' errors.
+    are_words = bool(target.scope) and not (values.count() or target.column.has("#"))
 
     def answered(problem: Problem) -> Problem:
         if problem.code == "impossible value":
@@ -178,8 +180,7 @@ def _or_as_written(
         else:
             kept = [as_text] if may_be_codes or are_many else []
             are_mistyped = problem.answers == (faults.LEAVE_EMPTY,)
-            # Any two of these speak for text: the cells have digits, the column is the lab's own, it has no number.
-            is_likelier = sum((are_mistyped, bool(target.scope), not values.count())) > 1
+            is_likelier = are_words or (are_mistyped and bool(target.scope or not values.count()))
         return replace(
             problem, answers=(*kept, *problem.answers) if is_likelier else (*problem.answers, *kept)
         )
