@@ -115,9 +115,11 @@ def _is_under_a_header(rows: list[Row], at: int) -> bool:
     """A row of a table that began higher up, though a box beside it has its header there."""
     row, following = rows[at], rows[min(at + 1, len(rows) - 1)]
     header = next((each for each in reversed(rows[:at]) if not each.values), None)
-    if header is None or len(header.words) < 2 or not row.values <= header.words <= row.filled:
+    if header is None or len(header.words) < 2 or not header.words <= row.filled:
         return False
-    return row.values == following.values & header.words
+    # Or it has a typing error, under a header that leaves one column unnamed.
+    has_slip = len(row.words) == len(row.filled - header.words) == 1 and row.filled == following.values
+    return (has_slip and header.has_units) or row.values == following.values & header.words
 
 
 def _names_numbers(rows: list[Row], at: int) -> bool:

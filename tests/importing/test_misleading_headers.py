@@ -76,8 +76,22 @@ def test_a_header_that_is_one_name_short(header, first, gap):
     assert (read["width [mm]"], read["failure load [N]"]) == (["25"] * 6, list(map(str, LOADS)))
 
 
+def test_names_are_shifted_only_up_to_the_column_that_has_none():
+    rows = [
+        ["width [mm]", "failure load [N]", N, "notes"],
+        *([f"A{load}", 25, load, "dry"] for load in LOADS),
+    ]
+    assert list(columns(rows, shifted="A")) == ["column A", "width [mm]", "failure load [N]", "notes"]
+
+
+def test_a_slip_in_the_first_row_does_not_make_it_the_header():
+    rows = [["width [mm]", "failure load [N]"], ["about 25", 4000, 7], *([25, load, 8] for load in LOADS)]
+    assert columns(rows)["failure load [N]"][0] == "4000"
+
+
 def test_a_last_column_with_no_name_shifts_nothing_if_the_others_suit_theirs():
     assert asked([["width [mm]", "failure load [N]"], *([25, load, load / 312.5] for load in LOADS)]) == []
+    assert asked([["force [N]", "gap [µm]"], *([at, 90 - 3 * at, 0.2 * at] for at in range(1, 6))]) == []
 
 
 def test_properties_with_their_units_last_are_one_test():
