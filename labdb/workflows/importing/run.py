@@ -35,6 +35,7 @@ from labdb.workflows.importing.opening import Opened, TableFile, note_refusal, o
 from labdb.workflows.importing.options import ImportOptions
 from labdb.workflows.importing.own_columns import split_as_before
 from labdb.workflows.importing.report import ImportReport, ItemReport, OpenedFile
+from labdb.workflows.importing.slips import slipped_points
 from labdb.workflows.importing.tables import import_table
 from labdb.workflows.importing.ways_out import with_ways_out
 from labdb.workflows.registers import lapses
@@ -209,6 +210,8 @@ def _import_table(job: Job, raw: RawTable, digest: str) -> ItemReport:
     before = len(job.findings.problems)
     item = import_table(job, raw, digest)
     job.tables[raw] = job.findings.problems[before:]
+    if item.counts.stored:
+        job.findings.warnings += slipped_points(raw, item)
     return item
 
 
