@@ -82,7 +82,7 @@ def install(requirement: str, earlier_stamp: str) -> None:
         earlier_stamp = UNFINISHED
     say(f"Installing labdb and its libraries into {VENV}. This takes a minute or two, once.")
     STAMP.write_text(UNFINISHED)
-    pip = (PYTHON, "-m", "pip", "install", "--disable-pip-version-check", "--no-compile")
+    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile")
     if not step(*pip, "--only-binary=:all:", "--constraint", "constraints.txt", "--editable", requirement):
         STAMP.write_text(earlier_stamp)  # so that what worked before still works with no network
         sys.exit(

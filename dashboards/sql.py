@@ -1,13 +1,17 @@
 """The SQL page."""
 
+import re
+
 import pandas as pd
 import streamlit as st
 
 from labdb.analyses.common.stored import table_of_result
+from labdb.core.names import join_header
 from labdb.core.wording import counted
 from labdb.db.user_query import run_query
 from labdb.reporting.table_files import as_text
 from labdb.workflows import dictionary, studies
+from labdb.workflows.accounts.signing_in import has_accounts
 
 from .parts import address, display, navigation, pickers
 from .parts.analysis.data import keep_queried
@@ -31,7 +35,7 @@ def show() -> None:
         query = _query()
         hide_empty = st.toggle("Hide empty columns", value=True)
     with reference:
-        _show_dictionary()
+        _show_dictionary(query)
     # Anyone can write a link, so a query that only the address gives waits for a click.
     if query != st.session_state.get(_ASKED_FOR):
         st.info("Press Run to see this query's result.", icon=":material/play_arrow:")
@@ -49,6 +53,7 @@ def _query() -> str:
     def take_example() -> None:
         st.session_state[_ASKED_FOR] = example = examples[st.session_state["example"]]
         address.change("query", example)
+        address.change("dictionary", None)
         st.session_state["example"] = None
 
     st.selectbox(
@@ -63,25 +68,29 @@ def _query() -> str:
         "<style>.st-key-query textarea {font-family: 'Source Code Pro', monospace; font-size: 0.9rem}</style>"
     )
     with st.container(key="query"):
-        query = address.text("Query", "query", first, lines=9)
+        query = address.text("Query", "query", first, lines=9, clears=["dictionary"])
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Run", key="run", type="primary", icon=":material/play_arrow:", shortcut="Mod+Enter"):
             st.session_state[_ASKED_FOR] = query
-        st.caption(
-            "Queries can only read. For psql, R or DBeaver, get a login under My account, or run `labdb db url`."
-        )
+        way = "get a login under My account" if has_accounts(database()) else "run `labdb db url`"
+        st.caption(f"Queries can only read. For psql, R or DBeaver, {way}.")
     return query
 
 
-def _show_dictionary() -> None:
+def _show_dictionary(query: str) -> None:
+    """It opens on the first view that the query names."""
     names = dictionary.view_names(database())
+    queried = next((name for name in re.findall(r"\w+\.\w+", query.lower()) if name in names), "lab.tests")
     view = dictionary.describe_view(
-        database(), address.one_of("Data dictionary", "dictionary", names, "lab.fatigue")
+        database(), address.one_of("Data dictionary", "dictionary", names, queried)
     )
     st.caption(escape(view.comment))
-    st.dataframe(
-        dictionary.column_table(view)[["column", "unit", "meaning", "type"]], hide_index=True, height=300
+    columns = dictionary.column_table(view).fillna("")
+    lines = (
+        f"`{each.column}` :gray[{escape(join_header(str(each.type), str(each.unit)))}] {escape(str(each.meaning))}"
+        for each in columns.itertuples()
     )
+    st.container(height=300).markdown("\n\n".join(f":small[{line}]" for line in lines))
 
 
 def _show_result(query: str, hide_empty: bool) -> None:

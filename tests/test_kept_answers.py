@@ -19,8 +19,8 @@ def test_a_page_follows_every_kind_of_write(lab, database_url, open_page, write)
 
 
 def test_a_large_study_opens_on_an_excerpt_whose_filter_sees_every_row(lab, open_page, write, monkeypatch):
-    monkeypatch.setattr("dashboards.studies.study._MOST_READ_UNASKED", 5)
-    monkeypatch.setattr("dashboards.studies.table._EXCERPT_ROWS", 3)
+    monkeypatch.setattr("dashboards.parts.kept._MOST_READ_UNASKED", 5)
+    monkeypatch.setattr("dashboards.parts.kept.EXCERPT_ROWS", 3)
     rows = [f"S{number},25,{100 + number}" for number in range(8)] + ["Late,12.5,70", "Blank,,80"]
     lab.import_file(write("\n".join(["specimen,width [mm],failure load [N]", *rows])), "s")
 

@@ -124,10 +124,12 @@ def test_corrections(lab, write):
 
     typed = ["4120,5", "5 400", "1.234,5 N", "1,5e3 N", "1.234"]
     assert [corrected("max_load_n", text) for text in typed] == [4120.5, 5400, 1234.5, 1500, 1.234]
+    assert [corrected("max_load_n", text) for text in ("4.37 kN", "16,1kN")] == [4370, 16100]
+    assert lab.correct("lives", "F1", "max load [kN]", "900 N", reason="typed").new == 900
     for column, text, said in [
         ("max_load_n", "1,234", "Write 1.234 or 1234"),
         ("max_load_n", "1,234 N", "Write 1.234 or 1234"),
-        ("max_load_n", "4,5 kN", "a unit of its own"),
+        ("max_load_n", "4,5 mm", "a unit of its own"),
         ("cycles", "120.000", "may mean 120 or 120000"),
     ]:
         with pytest.raises(InputError, match=said):
@@ -146,7 +148,8 @@ def test_a_number_box_keeps_its_value_when_it_refuses(open_page):
     for text, said in [("1,234", "may mean 1.234 or 1234"), ("0,7", "at most 0.5, not 0.7. It stays 0.1.")]:
         app.text_input(key="address alpha").set_value(text).run()
         assert escape(said) in app.error[0].value
-        assert (app.query_params["alpha"], app.text_input(key="address alpha").value) == ("0.1", "0.1")
+        assert (app.query_params["alpha"], app.text_input(key="address alpha").value) == ("0.1", text)
+    assert not app.text_input(key="address alpha").set_value("0.1").run().error
     assert not app.text_input(key="address alpha").set_value("").run().error
     assert app.query_params["alpha"] == "0.05"
 

@@ -20,8 +20,8 @@ def test_a_study_leads_to_the_pages_of_its_kinds_of_test(studies, open_page):
         found = open_page("studies.study", {"study": study, "view": "history"}).get("page_link")
         return [link.proto.page for link in found]
 
-    assert links("lives") == ["upload", "fatigue", "anova", "report", "sql"]
-    assert links("bonds") == ["upload", "lap-shear", "anova", "surface", "augment", "report", "sql"]
+    assert links("lives") == ["upload", "fatigue", "plot", "anova", "report", "sql"]
+    assert links("bonds") == ["upload", "lap-shear", "plot", "anova", "surface", "augment", "report", "sql"]
     assert links("ahead") == ["upload", "plan", "augment", "report"]
 
 

@@ -25,6 +25,7 @@ Choices = Sequence[str] | Mapping[str, str]
 NEW_STUDY = "+new"  # No study can have this name.
 
 _IN_USE, _PAGE, _REMEMBERED, _LAST_STUDY = "address in use", "address page", "address by page", "last study"
+_IS_PASSING = "address is not remembered"
 
 
 @contextmanager
@@ -35,15 +36,21 @@ def kept(page: str) -> Iterator[None]:
     earlier = remembered.get(page, {})
     if state.get(_PAGE) != page and not st.query_params and earlier.get("study") in (None, [last_study()]):
         st.query_params.from_dict(earlier)
-    state[_PAGE], state[_IN_USE] = page, {}
+    state[_PAGE], state[_IN_USE], state[_IS_PASSING] = page, {}, False
     # A page that had to open with another study does not make the user lose the chosen one.
     is_chosen = "study" in st.query_params or last_study() is None
     yield
-    remembered[page] = used = state[_IN_USE]
+    used = state[_IN_USE]
+    remembered[page] = {} if state[_IS_PASSING] else used
     if is_chosen and used.get("study") not in (None, [""], [NEW_STUDY]):
         state[_LAST_STUDY] = used["study"][0]
     if used != {name: st.query_params.get_all(name) for name in st.query_params}:
         st.query_params.from_dict(used)
+
+
+def forget_on_leaving() -> None:
+    """For one entry of a list, since the menu must lead to the list."""
+    st.session_state[_IS_PASSING] = True
 
 
 def last_study() -> str | None:
@@ -87,12 +94,18 @@ def _texts(value: object) -> list[str]:
 
 
 def _control(
-    widget: Callable[..., Any], label: str, name: str, value: Any, clears: Sequence[str], **options: Any
+    widget: Callable[..., Any],
+    label: str,
+    name: str,
+    value: Any,
+    clears: Sequence[str],
+    keeps: Sequence[str] = (),
+    **options: Any,
 ) -> Any:
     key = f"address {name}"
 
     def write() -> None:
-        stale = list(st.query_params) if "*" in clears else clears
+        stale = set(st.query_params).difference(keeps) if "*" in clears else clears
         settings = {other: st.query_params.get_all(other) for other in st.query_params if other not in stale}
         st.query_params.from_dict({**settings, name: _texts(st.session_state[key])})
 
@@ -224,7 +237,10 @@ def _parse_within(limits: Limits, is_whole: bool, text: str) -> float:
 def _number_box(
     label: str, name: str, value: float, parse: Callable[[str], float], width: Any = "stretch", **more: Any
 ) -> None:
-    """A text box, since the browser's number box drops a decimal comma. It always shows the value in use."""
+    """A text box, since the browser's number box drops a decimal comma.
+
+    A refused text stays in it beside its error, so that typing the old value again is a change and clears that.
+    """
     key, refused = f"address {name}", f"refused {name}"
     state = st.session_state
     if key not in state:
@@ -235,20 +251,23 @@ def _number_box(
         try:
             change(name, parse(state[key]) if state[key].strip() else None)
         except InputError as error:
-            state[refused] = value, f"{error} It stays {exact(value)}."
+            state[refused] = value, state[key], f"{error} It stays {exact(value)}."
 
-    state[key] = exact(value)
+    kept_value, typed, refusal = state.get(refused, (None, "", ""))
+    state[key] = typed if kept_value == value else exact(value)
     with st.container(width=width, gap="xsmall"):
         st.text_input(label, key=key, on_change=write, autocomplete="off", **more)
-        kept_value, refusal = state.get(refused, (None, ""))
         if kept_value == value:
             st.error(escape(refusal))
 
 
-def text(label: str, name: str, default: str = "", *, lines: int = 1, **more: Any) -> str:
+def text(
+    label: str, name: str, default: str = "", *, lines: int = 1, clears: Sequence[str] = (), **more: Any
+) -> str:
+    """`clears` is as for `one_of`. With `["*"]`, the settings named in `keeps` stay."""
     value = default if (wanted := read(name)) is None else "".join(wanted[:1])
     if value or default:
         keep(name, value)
     if lines > 1:
-        return str(_control(st.text_area, label, name, value, (), height=24 * lines, **more))
-    return str(_control(st.text_input, label, name, value, (), **more))
+        return str(_control(st.text_area, label, name, value, clears, height=24 * lines, **more))
+    return str(_control(st.text_input, label, name, value, clears, **more))

@@ -107,7 +107,7 @@ def show_verdict(verdict: str) -> None:
 def show_checks(checks: Sequence[Check]) -> None:
     """Warnings first."""
     for check in sorted(checks, key=lambda each: list(_CHECK_MARKS).index(each.status)):
-        name = check.name[:1].upper() + check.name[1:]
+        name = check.heading[:1].upper() + check.heading[1:]
         st.markdown(f"{_CHECK_MARKS[check.status]} **{escape(name)}.** {escape(check.message)}")
 
 

@@ -16,6 +16,20 @@ from labdb.workflows import comparing, studies
 
 from .connection import database
 
+EXCERPT_ROWS = 2000
+_MOST_READ_UNASKED = 10_000
+
+
+def is_large(overview: studies.Overview) -> bool:
+    """Whether reading all of the study takes seconds."""
+    return sum(overview.contents.tests.values()) > _MOST_READ_UNASKED
+
+
+def opening_table(overview: studies.Overview) -> Table:
+    """The whole study, or an excerpt of a large one."""
+    name = overview.study.name
+    return excerpt(name, {}, EXCERPT_ROWS) if is_large(overview) else study_table(name)
+
 
 def study_table(study: str) -> Table:
     return _until_changed(study, None, lambda source: studies.study_table(source, study))

@@ -85,7 +85,8 @@ def _table_cell(cell: object) -> str:
 
 def show_origin(source: Source) -> None:
     if source.is_simulated:
-        st.badge("Simulated data, not measurements", icon=":material/casino:", color="orange")
+        mark = "Includes simulated data" if len(source.studies) > 1 else "Simulated data, not measurements"
+        st.badge(mark, icon=":material/casino:", color="orange")
     elif source.credit:
         st.caption(escape(f"Data: {source.credit}"))
 

@@ -89,6 +89,7 @@ _ENTRIES = {
     "equipment": _Entry("registers.equipment", "Equipment", "Tools"),
     "sql": _Entry("sql", "SQL", "Tools", role="researcher"),
     "calculators": _Entry("calculators.page", "Calculators", "Tools"),
+    "manual": _Entry("manual", "Manual", "Tools"),
     "accounts": _Entry("accounts.everyone", "Accounts", "Tools", role="administrator"),
     "account": _Entry("accounts.own", "My account", _OWN_MENU),
     "sign-out": _Entry("accounts.leaving", "Sign out", _OWN_MENU),

@@ -1,11 +1,13 @@
-"""Where the work on a study goes from here, by its kinds of test and how far it has come."""
+"""Where the work on a study goes from here, by its kinds of test, its data and how far it has come."""
 
 from dataclasses import dataclass
 
+from labdb.analyses import ANALYSES
 from labdb.catalogue import KINDS
 from labdb.workflows.studies import Overview
 
-from . import navigation
+from . import kept, navigation
+from .analysis.cache import remembered
 from .rights import may
 
 
@@ -30,13 +32,19 @@ _STEPS = {
     "fatigue": _Step("Fit fatigue life", "trending_down", kinds=("fatigue",)),
     "confirm": _Step("Confirm the saved model", "rule"),
     "screen": _Step("Screen the factors", "filter_alt"),
+    "gauge": _Step("Gauge study", "straighten"),
+    "ageing": _Step("Ageing", "hourglass_bottom"),
+    "logistic": _Step("Yes-or-no results", "percent"),
+    "control-chart": _Step("Control chart", "monitoring"),
+    "capability": _Step("Capability", "align_horizontal_center"),
+    "conformity": _Step("Conformity", "verified"),
+    "plot": _Step("Plot", "bar_chart"),
     "anova": _Step("Run an ANOVA", "candlestick_chart"),
     "surface": _Step("Fit a surface", "landscape"),
     "optimise": _Step("Find the optimum", "target"),
-    "augment": _Step("Add runs", "add"),
+    "augment": _Step("Plan further runs", "add"),
     "report": _Step("Report and labels", "description"),
 }
-_SCREENS = ("fractional", "definitive", "fold-over", "centre")
 PAGE_OF_KIND = {kind: path for path, step in _STEPS.items() for kind in step.kinds}
 
 
@@ -59,17 +67,31 @@ def show_next_steps(overview: Overview, *, leave_out: str = "") -> None:
 
 def _pages(overview: Overview) -> set[str]:
     kinds, contents = set(kinds_done(overview)), overview.contents
-    has_surface = any(KINDS[kind].suits_surfaces for kind in kinds)
+    suited = _suited(overview) if contents.tests else set()
+    has_settings = "surface" in suited
+    has_surface = has_settings and any(KINDS[kind].suits_surfaces for kind in kinds)
     suits = {
+        **dict.fromkeys(suited, kinds),
         "plan": overview.tests("planned"),
         "confirm": overview.study.design.get("confirming"),
-        "screen": kinds and overview.study.design.get("design") in _SCREENS,
+        "plot": kinds or contents.summaries,
         "anova": kinds or contents.summaries,
         "surface": has_surface,
         "optimise": has_surface and overview.study.design,
-        "augment": (has_surface or overview.tests("planned")) and may("researcher", overview.study),
+        "augment": (has_surface or "screen" in suited or (has_settings and overview.tests("planned")))
+        and may("researcher", overview.study),
         "report": contents.specimens or contents.summaries,
     }
     return {path for path in suits if suits[path]} | {
         PAGE_OF_KIND[kind] for kind in kinds & set(PAGE_OF_KIND)
     }
+
+
+def _suited(overview: Overview) -> set[str]:
+    """The pages that the data call for, by the rows that the study's page opens with."""
+    # It loads the statistics, which the front page otherwise does without.
+    from labdb.workflows.suited import suited_analyses
+
+    table, design = kept.opening_table(overview), overview.study.design
+    names = remembered(lambda: suited_analyses(table, design), repr(("suited", table.fingerprint, design)))
+    return {navigation.page_of(ANALYSES[name]) for name in names}

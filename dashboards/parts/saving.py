@@ -7,6 +7,7 @@ from labdb.core.errors import LabdbError, quoted
 from labdb.core.table import Table
 from labdb.readers.dialect import DETECT, Dialect
 from labdb.workflows.saved import keeping
+from labdb.workflows.saved.names import free_name
 
 from . import navigation
 from .connection import database
@@ -29,18 +30,34 @@ def save_button(table: Table, recipe: Recipe, label: str = "Save", suggestion: s
     # A new key after each attempt closes the popover, which would hide the outcome.
     key = f"saving {label} {st.session_state.get(_ATTEMPTS, 0)}"
 
+    proposed = suggestion or _proposed_name(table, recipe)
+
     def save() -> None:
         """A callback holds the table that is on the screen. The run after it reads the study afresh."""
         st.session_state[_ATTEMPTS] = st.session_state.get(_ATTEMPTS, 0) + 1
         try:
-            outcome: object = keeping.save(database(), st.session_state[f"{key} name"], table, recipe)
+            name = st.session_state[f"{key} name"].strip() or proposed
+            outcome: object = keeping.save(database(), name, table, recipe)
         except LabdbError as error:
             outcome = error
         st.session_state[_OUTCOME] = outcome
 
     with st.popover(label, icon=":material/bookmark_add:", key=key), st.form(f"{key} form", border=False):
-        st.text_input("Name", suggestion, key=f"{key} name", max_chars=keeping.LONGEST_NAME, width=360)
+        st.text_input(
+            "Name",
+            suggestion,
+            key=f"{key} name",
+            placeholder=proposed,
+            max_chars=keeping.LONGEST_NAME,
+            width=360,
+        )
         st.form_submit_button("Save under this name", type="primary", on_click=save)
+
+
+def _proposed_name(table: Table, recipe: Recipe) -> str:
+    response = getattr(recipe.options, "response", None)
+    name = f"{recipe.entry.title} of {response}" if isinstance(response, str) else recipe.entry.title
+    return free_name(database(), keeping.study_of(table), name)
 
 
 def show_outcome() -> None:

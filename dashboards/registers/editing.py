@@ -31,9 +31,10 @@ def _announce(news: str, warnings: Sequence[Problem]) -> None:
     announce(news, list(map(str, warnings)))
 
 
-def offer_adding(register: Register, name: str | None = None) -> None:
+def offer_adding(register: Register, known: Entry) -> None:
+    """The form opens with what is `known`."""
     if _is_asked("technician", f"Add a {register.entry}", "add", "add"):
-        st.dialog(f"Add a {register.entry}")(_add)(register, name)
+        st.dialog(f"Add a {register.entry}")(_add)(register, known)
 
 
 def offer_changes(register: Register, entry: Entry) -> None:
@@ -61,9 +62,9 @@ def _typed(register: Register, stored: Entry) -> dict[str, object]:
     return typed
 
 
-def _add(register: Register, name: str | None) -> None:
+def _add(register: Register, known: Entry) -> None:
     with st.form("entry", border=False):
-        typed = _typed(register, {register.key: name})
+        typed = _typed(register, known)
         if st.form_submit_button("Add it", type="primary"):
             with refusals():
                 _announce(

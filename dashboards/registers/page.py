@@ -21,6 +21,7 @@ from ..studies.table import show_linked_rows
 from . import editing
 
 _MOST_SHOWN = 5000
+_MOST_LINKED = 40
 _INVITATIONS = {
     LOTS: "Enter each lot's expiry, and labdb points out the specimens that were bonded after it.",
     EQUIPMENT: "Enter each machine's calibrations, and labdb points out the tests that were run outside them.",
@@ -32,6 +33,7 @@ _UNDATED = {LOTS: ("bonded_on", "date of bonding"), EQUIPMENT: ("tested_at", "da
 def show_register(register: Register) -> None:
     if name := (address.read_one(register.key) or "").strip():
         address.keep(register.key, name)
+        address.forget_on_leaving()
         _show_one(register, name)
     else:
         _show_all(register)
@@ -46,7 +48,7 @@ def _show_all(register: Register) -> None:
             placeholder="Its name, whether or not it is in the register",
             icon=":material/search:",
         )
-        editing.offer_adding(register)
+        editing.offer_adding(register, {})
         editing.offer_import(register)
     table = entries.entry_table(register, entries.entries(database(), register))
     if table.empty:
@@ -58,12 +60,23 @@ def _show_all(register: Register) -> None:
         filled = shown.dropna(axis=1, how="all")
         display.show_frame(filled.assign(**{" ": links})[[" ", *filled.columns]], column_config={" ": opener})
         display.download_frame(shown, register.name)
+    _show_unregistered(register)
     _show_history(register, None)
 
 
+def _show_unregistered(register: Register) -> None:
+    if not (names := entries.unregistered(database(), register)):
+        return
+    st.subheader("Used, but not in the register", anchor=False)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for name in names[:_MOST_LINKED]:
+            navigation.link(register.name, f":primary[{escape(name)}]", **{register.key: name})
+        if rest := names[_MOST_LINKED:]:
+            st.caption(f"and {len(rest)} more")
+
+
 def _show_one(register: Register, name: str) -> None:
-    # An empty setting, since a bare address would bring this one back.
-    navigation.link(register.name, register.title, icon=":material/arrow_back:", **{register.key: ""})
+    navigation.link(register.name, register.title, icon=":material/arrow_back:")
     found = entries.entries(database(), register, name)
     title = found[-1][register.key] if found else name
     st.title(escape(f"Lot {title}" if register is LOTS else title), anchor=False)
@@ -71,11 +84,15 @@ def _show_one(register: Register, name: str) -> None:
         _show_entry(register, entry)
     if not found:
         st.caption("It is not in the register.")
+    uses = entries.uses_of(database(), register, name)
     if register is EQUIPMENT or not found:
-        editing.offer_adding(register, title)
+        products = uses["product"].dropna().unique() if register is LOTS else []
+        editing.offer_adding(
+            register, {register.key: title, "product": products[0] if len(products) == 1 else None}
+        )
     if missed := entries.missed_spellings(database(), register, name):
         st.warning(escape(missed), icon=":material/warning:")
-    _show_uses(register, title, entries.uses_of(database(), register, name))
+    _show_uses(register, title, uses)
     _show_history(register, name)
 
 

@@ -13,6 +13,10 @@ from ..parts.messages import escape
 from .table import show_linked_rows
 
 _MOST_LINKED = 3
+_SEARCHED = (
+    "Codes, series, batches, adhesives, materials, lots, machines and operators were searched. "
+    "For any other column, open the study and filter its results."
+)
 
 
 def show_found(search: Search) -> int:
@@ -28,7 +32,7 @@ def show_found(search: Search) -> int:
 def _show_specimens(search: Search) -> int:
     found = comparing.find(database(), search)
     if not found.count:
-        st.caption("No specimen matches.")
+        st.caption(f"No specimen matches. {_SEARCHED if search.text else ''}".strip())
         return 0
     rows, titles = found.rows, {each.name: each.title for each in studies.study_records(database())}
     st.subheader(counted(found.count, "specimen"), anchor=False)

@@ -9,6 +9,7 @@ import streamlit as st
 
 from labdb.analyses.common.recipe import Recipe
 from labdb.core.dataset import matching_rows
+from labdb.core.options import GroupingOptions
 from labdb.core.search import LONGEST, Search
 from labdb.core.table import Table
 from labdb.core.wording import counted
@@ -33,6 +34,7 @@ _BOXES = {
     "since": "Tested since",
     "until": "Tested until",
 }
+_OF_THE_SEARCH = ("text", "view", *_BOXES)
 _GROUPED_BY = ("study", "kind", "adhesive", "material", "series", "joint", "ageing_time_h")
 _MOST_ROWS = 60
 _FURTHER = {"anova": "Run an ANOVA", "surface": "Fit a surface", "basis": "A- and B-basis values"}
@@ -51,19 +53,20 @@ def show() -> None:
 
 
 def _pick_search() -> Search:
-    text = address.text(
-        "Anywhere",
+    # Other tests have other columns, so a new search starts from their defaults.
+    box = partial(address.text, max_chars=LONGEST, clears=["*"], keeps=_OF_THE_SEARCH)
+    text = box(
+        "Name or code",
         "text",
         placeholder="A code, series, batch, adhesive, material, lot, machine or operator",
         icon=":material/search:",
-        max_chars=LONGEST,
         help='Any part of a value is found. In double quotes, as in "DP460", only the whole of one is.',
     )
     given = {}
     with st.container(horizontal=True):
         for name, label in _BOXES.items():
             hint = "YYYY-MM-DD" if name in ("since", "until") else None
-            given[name] = address.text(label, name, placeholder=hint, max_chars=LONGEST, width=135)
+            given[name] = box(label, name, placeholder=hint, width=135)
     return Search(text, **given)
 
 
@@ -84,6 +87,13 @@ def _pick_result(data: Data) -> str | None:
     return controls.pick_response(data)
 
 
+def _pick_rows(data: Data) -> dict[str, Any]:
+    """In the page itself, since a sidebar that came with a tab would shift the form."""
+    with st.expander("Filter", expanded=any(map(address.read, ("filter", "where", "nominal")))):
+        sizes = controls.pick(data, GroupingOptions, "nominal") if address.read("nominal") else {}
+        return {"where": pickers.pick_filter(data.table), **sizes}
+
+
 def _usual_groups(table: Table, response: str) -> list[str]:
     """The study, and what tells joints apart within it, as long as that leaves two results to a group."""
     rows, chosen, groups = table.frame.dropna(subset=response), list[str](), 1
@@ -100,7 +110,7 @@ def _show_results(heading: layout.Heading, data: Data) -> None:
             return
         factors = controls.pick_factors(data, [response], _usual_groups(data.table, response), ())
     settings = {"response": data.called(response), "factors": data.all_called(factors), "keep_blank": True}
-    result = show_answer(heading, data, Recipe.of("describe", settings | controls.pick_rows(data)))
+    result = show_answer(heading, data, Recipe.of("describe", settings | _pick_rows(data)))
     display.show_sections(result.tables())
     chosen = {**pickers.address_of(data.table.source), **address.filter_in_use()}
     with st.container(horizontal=True):
@@ -112,16 +122,16 @@ def _show_results(heading: layout.Heading, data: Data) -> None:
 
 def _filtered(data: Data) -> Table:
     table = data.table
-    return replace(table, frame=table.frame[matching_rows(table, controls.pick_where(data))])
+    return replace(table, frame=table.frame[matching_rows(table, _pick_rows(data)["where"])])
 
 
 def _show_plot(heading: layout.Heading, data: Data) -> None:
     if not (chosen := plot_settings.pick_columns(data, ["study", "adhesive"])):
         return
     given = plot_settings.called(data, chosen) | {"log_y": plot_settings.pick_log_y(data, chosen)}
-    show_plot(show_answer(heading, data, Recipe.of("plot", given | controls.pick_rows(data))))
+    show_plot(show_answer(heading, data, Recipe.of("plot", given | _pick_rows(data))))
     same: dict[str, Any] = {
-        name: value for name, value in address.in_use().items() if name not in ("text", "view", *_BOXES)
+        name: value for name, value in address.in_use().items() if name not in _OF_THE_SEARCH
     }
     same |= {
         "x": chosen["x"] or "",

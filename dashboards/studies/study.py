@@ -4,10 +4,12 @@ from functools import partial
 
 import streamlit as st
 
-from labdb.core.wording import counted
+from labdb.core.wording import counted, listed
 from labdb.db.studies import StudyRecord
 from labdb.workflows import exporting, history, studies
 from labdb.workflows.issuing import standing
+from labdb.workflows.registers import lapses
+from labdb.workflows.saved.names import saved_names
 from labdb.workflows.studies import Overview
 
 from ..parts import address, display, kept, navigation, pickers
@@ -23,7 +25,7 @@ from .settings import show_settings
 from .spellings import point_out_twins, show_spellings
 from .table import MOST_SHOWN, show_excerpt, show_linked_rows, show_results
 
-_MOST_READ_UNASKED = 10_000
+_MOST_LINKED = 4
 _READ_ALL = "A large study opens on an excerpt, since reading all of it takes some seconds."
 _VIEWS = {
     "results": "Results",
@@ -57,6 +59,7 @@ def show() -> None:
             navigation.link(
                 "sql", "SQL", icon=":material/database:", query=query, dictionary=f"study.{study.name}"
             )
+    _link_to_outputs(study)
     view = address.one_of(
         "View",
         "view",
@@ -84,6 +87,21 @@ def show() -> None:
         _warn_of_changed_reports(study)
 
 
+def _link_to_outputs(study: StudyRecord) -> None:
+    """The newest saved analyses and the reports in force, and the way to the rest."""
+    names = saved_names(database(), study.name)
+    reports = [each for each in standing.issued_records(database(), study.name) if not each.superseded_by]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if names:
+            label = f"**{counted(len(names), 'saved analysis', 'saved analyses')}**"
+            navigation.link("saved", label, icon=":material/bookmarks:", study=study.name)
+        for name in names[:_MOST_LINKED]:
+            navigation.link("saved", f":primary[{escape(name)}]", study=study.name, analysis=name)
+        if reports:
+            label = f"**Issued:** {escape(listed([each.number for each in reports], most=_MOST_LINKED))}"
+            navigation.link("report", label, icon=":material/task:", study=study.name)
+
+
 def _warn_of_changed_reports(study: StudyRecord) -> None:
     if numbers := standing.to_revise(standing.issued(database(), study.name)).get(study.name):
         st.warning(standing.change_warning(numbers), icon=":material/warning:")
@@ -105,9 +123,12 @@ def _show_summary(overview: Overview) -> None:
 def _show_results(overview: Overview) -> None:
     study = overview.study
     tests = sum(overview.contents.tests.values())
-    if tests <= _MOST_READ_UNASKED and not study.is_closed:
+    is_large = kept.is_large(overview)
+    if not is_large and (lapsed := lapses.of_study(database(), study.id)):
+        st.warning(escape("\n".join(each.message for each in lapsed)), icon=":material/event_busy:")
+    if not (is_large or study.is_closed):
         point_out_twins(study)
-    if tests > _MOST_READ_UNASKED and not address.switch("Read all tests", "all", help=_READ_ALL):
+    if is_large and not address.switch("Read all tests", "all", help=_READ_ALL):
         show_excerpt(study, tests)
     elif (table := kept.study_table(study.name)).frame.empty:
         st.info("This study is empty. Use “Add results” to upload a file, or to type results in.")

@@ -8,6 +8,7 @@ import streamlit as st
 
 from labdb.analyses.common import defaults
 from labdb.analyses.common.ranking import Rank, rank, ranked
+from labdb.catalogue.failure_modes import is_share
 from labdb.core.dataset import matching_rows
 from labdb.core.filters import Where
 from labdb.core.table import Table
@@ -25,7 +26,9 @@ from .dataset import offer_dataset
 from .edits import show_editor
 
 MOST_SHOWN = 5000
-_EXCERPT_ROWS = 2000
+# So many conditions leave room for the results on a small screen.
+_MOST_BEFORE_RESULTS = 4
+_MOST_LEVELS = 20
 _FORMATS = {"csv": "CSV", "xlsx": "Excel", "parquet": "Parquet"}
 
 
@@ -63,7 +66,7 @@ def show_results(study: StudyRecord, table: Table) -> None:
 
 def show_excerpt(study: StudyRecord, tests: int) -> None:
     """For a study that takes seconds to read. The filter and the exports still see all of it."""
-    table = kept.excerpt(study.name, {}, _EXCERPT_ROWS)
+    table = kept.excerpt(study.name, {}, kept.EXCERPT_ROWS)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         where = pickers.pick_filter(table, all_values=partial(kept.distinct_values, study.name))
         # An excerpt is chosen by the values that are stored, so a size goes by its measured ones.
@@ -73,7 +76,7 @@ def show_excerpt(study: StudyRecord, tests: int) -> None:
         is_editing = _offer_editing(study, table)
         _offer_export(study, as_stored)
     wanted = {name: _values_meant(study, name, labels) for name, labels in where.items()}
-    shown = kept.excerpt(study.name, wanted, _EXCERPT_ROWS)
+    shown = kept.excerpt(study.name, wanted, kept.EXCERPT_ROWS)
     if is_editing:
         show_editor(study, shown, _worth_showing(study, shown), as_stored)
         return
@@ -130,11 +133,33 @@ def _worth_showing(study: StudyRecord, table: Table) -> list[str]:
         if name in frame and (frame[name].nunique() <= 1 if value is None else (frame[name] == value).all())
     ]
     names = [name for name in shown_columns(table) if name not in silent]
-    # What was measured comes first, as it would otherwise be scrolled out of sight.
-    places = {"identity": 0, "result": 1}
-    names.sort(key=lambda name: 0 if name == "series" else places.get(table.fields[name].role, 2))
-    head, awaited = frame.head(MOST_SHOWN), study.design.get("responses", ())
-    return [name for name in names if frame.empty or name in awaited or head[name].notna().any()]
+    head, awaited = replace(table, frame=frame.head(MOST_SHOWN)), study.design.get("responses", ())
+    counts = head.frame.count()
+    names = [name for name in names if frame.empty or name in awaited or counts[name]]
+    telling = _telling_apart(study, head, names)
+    fullest = max((counts[name] for name in names if table.fields[name].role == "result"), default=0)
+
+    def place(name: str) -> int:
+        field = table.fields[name]
+        if field.role == "identity" or name == "series":
+            return 0
+        if name in telling:
+            return 1
+        if name in awaited:
+            return 2
+        if field.role != "result":
+            return 3
+        return 4 if is_share(field) or 2 * counts[name] < fullest else 2
+
+    return sorted(dict.fromkeys([*telling, *names]), key=place)
+
+
+def _telling_apart(study: StudyRecord, table: Table, names: list[str]) -> list[str]:
+    """The plan's factors, and then the conditions with repeated levels, those that were set before the others."""
+    planned = [name for name in study.design.get("factors", ()) if name in names]
+    most = min(_MOST_LEVELS, len(table.frame) / 2)
+    levelled = [name for name in names if name != "series" and 1 < table.frame[name].nunique() <= most]
+    return list(dict.fromkeys([*planned, *ranked(table, levelled, Rank.NOTED)]))[:_MOST_BEFORE_RESULTS]
 
 
 def _show_rows(study: StudyRecord, table: Table) -> None:

@@ -39,6 +39,7 @@ def take_input(way: str, round: int, study: str | None) -> tuple[list[Upload], s
             placeholder="Copy them in the spreadsheet, and paste them here.",
         )
         return [Upload(_PASTED, text.encode())] if text.strip() else [], None
+    st.html("<style>div[data-testid=stFileChips] {max-height: 15rem}</style>")  # Or five files hide the "+".
     left, right = st.columns([3, 2])
     files = left.file_uploader(
         "Tables (CSV, Excel, ODS), machines' exports or a ZIP",

@@ -144,12 +144,17 @@ def _offer_storing(state: _State, request: Request, as_given: ImportReport) -> N
     report = state.trials.report(request)
     if report is not as_given and report.problems:
         show_refusal(report.refusal())
+    is_idle = report.is_refused or not report.rows
+    if st.button(
+        f"Import {_what_is_stored(report)}", type="primary", disabled=is_idle, icon=":material/check:"
+    ):
+        _store(state, request)
+
+
+def _what_is_stored(report: ImportReport) -> str:
     curves = sum(item.counts.stored for item in report.items if item.read_as == "curve")
     counts = {"row": report.rows - curves, "curve": curves}
-    what = listed(counted(count, noun) for noun, count in counts.items() if count) or "0 rows"
-    is_idle = report.is_refused or not report.rows
-    if st.button(f"Import {what}", type="primary", disabled=is_idle, icon=":material/check:"):
-        _store(state, request)
+    return listed(counted(count, noun) for noun, count in counts.items() if count) or "0 rows"
 
 
 def _store(state: _State, request: Request) -> None:
@@ -159,7 +164,10 @@ def _store(state: _State, request: Request) -> None:
         raise report.refusal()
     st.session_state[_STATE] = _State(state.round + 1, report)
     address.change("study", report.study)
-    announce(report.summary)
+    if not report.rows:  # Someone else has stored the same since the preview.
+        announce(report.summary)
+    title = studies.study_record(database(), report.study).title
+    announce(f"Import {report.import_id}: {_what_is_stored(report)} went into “{title}”.")
 
 
 def _offer_what_follows(report: ImportReport) -> None:

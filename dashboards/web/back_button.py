@@ -9,7 +9,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 _SCRIPT = b"""<script>{
     let hasActed = false;
-    for (const event of ["pointerdown", "keydown"]) addEventListener(event, () => { hasActed = true }, true);
+    for (const event of ["pointerdown", "keydown", "input"]) addEventListener(event, () => { hasActed = true }, true);
     history.pushState = (...entry) => {
         History.prototype[hasActed ? "pushState" : "replaceState"].apply(history, entry);
         hasActed = false;

@@ -6,6 +6,36 @@ from typing import Any, Literal, Self
 
 from labdb.core.remedies import Remedy
 
+# The checks that are named after the good outcome, and what they are about.
+_TOPICS = {
+    "adequate": "lack of fit",
+    "batches alike": "differences between batches",
+    "complete budget": "gaps in the budget",
+    "complete pairs": "gaps in the pairs",
+    "contact all round": "contact round the joint",
+    "enough batches and specimens": "number of batches and specimens",
+    "enough failures": "number of failures",
+    "enough ranks": "number of ranks",
+    "enough specimens": "number of specimens",
+    "equal repeatability": "differences in repeatability",
+    "equal slopes": "differences in slope",
+    "equal variances": "differences in scatter",
+    "few active effects": "number of active effects",
+    "independent results": "independence of the results",
+    "informative": "what the model explains",
+    "like joints": "likeness of the joints",
+    "liquids agree": "agreement of the liquids",
+    "normal residuals": "normality of the residuals",
+    "physical roots": "signs of the roots",
+    "reproducible": "reproducibility",
+    "same conditions": "differences in conditions",
+    "single hit": "number of hits",
+    "single modes": "overlap of modes",
+    "stable": "stability",
+    "straight rise": "straightness of the rise",
+    "usable value": "usability of the value",
+}
+
 
 @dataclass(frozen=True)
 class Check:
@@ -26,6 +56,11 @@ class Check:
         return replace(self, message=f"{self.message} {sentence}", advice=(*self.advice, sentence))
 
     @property
+    def heading(self) -> str:
+        """Its name, unless that would claim what the check did not find, as `adequate` does over a warning."""
+        return self.name if self.status == "pass" else _TOPICS.get(self.name, self.name)
+
+    @property
     def statement(self) -> str:
         """What was found, for any reader."""
         return without(self.message, self.advice)
@@ -38,6 +73,7 @@ class Check:
 
 
 SIMULATED = Check("simulated data", "warn", "These data are simulated, not measured.")
+PARTLY_SIMULATED = replace(SIMULATED, message="These data include simulated ones.")
 NEXT_STEP = "next step"
 
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 PACKAGE = Path(__file__).resolve().parent.parent
 
 
-def bundled_folder(name: Literal["dashboards", "data_samples", "migrations"]) -> Path:
+def bundled_folder(name: Literal["dashboards", "data_samples", "docs", "migrations"]) -> Path:
     inside = PACKAGE / name
     return inside if inside.is_dir() else PACKAGE.parent / name
 

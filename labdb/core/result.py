@@ -160,8 +160,8 @@ class Answer(Result):
 
 def remark_on(filter_words: str | None, checks: Iterable[Check]) -> str:
     """The filter, and whether the data are simulated."""
-    is_simulated = any(check.name == SIMULATED.name for check in checks)
-    return only_where(filter_words, SIMULATED.message if is_simulated else "").strip()
+    mark = next((check.message for check in checks if check.name == SIMULATED.name), "")
+    return only_where(filter_words, mark).strip()
 
 
 def only_where(filter_words: str | None, verdict: str) -> str:

@@ -205,6 +205,8 @@ def _refusal(error: psycopg.Error, seconds: float | None) -> Exception:
     advice = error.diag.message_hint or ""
     if isinstance(error, errors.DataError) and not error.sqlstate:  # Not the server's, but the driver's.
         advice = "Python has no such value. Cast its column to text, with ::text."
+    elif isinstance(error, errors.UndefinedFunction) and "round(double precision," in str(error):
+        advice = "To round to decimals, cast first, as in round(avg(shear_strength_mpa)::numeric, 2)."
     elif isinstance(error, errors.UndefinedTable | errors.InsufficientPrivilege):
         advice = "Query the views, such as lab.studies, lab.fatigue or study.<name>."
     elif isinstance(

@@ -44,7 +44,7 @@ class Twins(Result):
         if not self.groups:
             return f"No levels of {self.study} look like twins."
         labels = listed(dict.fromkeys(group.label for group in self.groups))
-        count = counted(len(self.groups), "level seems", "levels seem")
+        count = counted(len(self.groups), "name seems", "names seem")
         return f"{count} to be spelled in several ways, in {labels}."
 
     def sections(self) -> list[Section]:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from labdb.catalogue.failure_modes import WAYS_OF_JOINING
-from labdb.core import rules, temperatures
+from labdb.core import rules, temperatures, units
 from labdb.core.errors import InputError, quoted
 from labdb.core.fields import Field
 from labdb.core.typed_numbers import is_number, parse_number
@@ -21,10 +21,12 @@ _NUMBER_AND_UNIT = re.compile(r"(.*?[0-9⁰¹²³⁴-⁹](?:[eE][-+]?[0-9]+)?)( 
 
 
 def parse_value(value: object, unit: str | None, field: Field) -> tuple[Any, list[str]]:
-    """The value in the stored unit, and any warnings about it. A number may be followed by its unit."""
+    """The value in the stored unit, and any warnings about it. A number may be followed by a unit that converts."""
     text = "" if value is None else exact(value).strip()
     if not text:
         return None, []
+    if field.type == "number" and isinstance(value, str):
+        unit = _typed_unit(text, unit)
     cell = _with_plain_number(text, unit, field) if field.is_numeric and isinstance(value, str) else text
     column = RawColumn(field.name, field.label, unit, pd.Series([cell], dtype="str"))
     raw = RawTable("", None, "", (column,), column.cells.index, decimal=Evidence(given="."))
@@ -51,6 +53,13 @@ def parse_value(value: object, unit: str | None, field: Field) -> tuple[Any, lis
         raise InputError(rules.limit_sentence(field), code="impossible value")
     doubts = [rules.doubt_sentence(field, each) for each in values[rules.implausible(field, values)]]
     return values.tolist()[0], doubts
+
+
+def _typed_unit(text: str, usual: str | None) -> str | None:
+    """The unit after the number, if the usual one converts to it."""
+    found = _NUMBER_AND_UNIT.fullmatch(text)
+    typed = units.normalise(found[2]) if found and usual else None
+    return typed if typed and units.is_known(typed) and units.convertible(typed, usual) else usual
 
 
 def _with_plain_number(text: str, unit: str | None, field: Field) -> str:

@@ -5,6 +5,8 @@ from pathlib import Path
 import labdb
 
 SPELLINGS = Path(__file__).parents[1] / "cases" / "files" / "spellings.csv"
+# Past the specimen, its series and the three conditions that vary.
+TO_THE_LOAD = [*[""] * 5, "8312,5"]
 
 
 def test_merge_formula_correction_and_undo(site):
@@ -26,9 +28,9 @@ def test_merge_formula_correction_and_undo(site):
         site.click("Add the column")
 
         site.turn_to("study", study="untidy", edit="yes")
-        site.type_row(["", "", "8312,5"])
+        site.type_row(TO_THE_LOAD)
         site.click("Discard")
-        site.type_row(["", "", "8312,5"])
+        site.type_row(TO_THE_LOAD)
         site.turn_to("study", study="untidy", view="history")
         site.turn_to("study", study="untidy", edit="yes")
         site.click("Preview 1 changed cell")

@@ -17,8 +17,10 @@ def press_keys(site, label, text):
 def test_a_decimal_comma_in_a_box_and_in_a_grid(site):
     site.open("anova", source="typed", row=["5,10,1,A", "5,12,1,B"])
     expect(press_keys(site, "Significance level α", "0,1")).to_have_value("0.1")
-    expect(press_keys(site, "Significance level α", "1,234")).to_have_value("0.1")
-    site.sees("may mean 1.234 or 1234")
+    expect(press_keys(site, "Significance level α", "1,234")).to_have_value("1,234")
+    site.sees("It stays 0.1.")
+    press_keys(site, "Significance level α", "0.1")
+    expect(site.page.get_by_text("may mean 1.234 or 1234")).to_have_count(0)
 
     site.turn_to("calculators", hole_diameter="4.1")
     press_keys(site, "Rivet diameter", "4,2")

@@ -109,6 +109,7 @@ def test_the_study_says_so_while_the_data_differ(cli, lab, database, pdf, open_p
     quiet, changed = (None, "current", False), ("R-0001", "data changed", True)
     lab.report("joints", pdf, where={"series": "a"}, issue=True)
     page = open_page("studies.study", {"study": "joints", "view": "history"})
+    assert "report" in [link.proto.page for link in page.get("page_link") if "0001" in link.proto.label]
     lab.correct("joints", "B1", "failure load [kN]", 19, reason="outside the report")
     lab.edit_study("joints", title="Renamed", locked=True)
     lab.edit_study("joints", locked=False, reason="a late result")

@@ -102,7 +102,7 @@ def test_curves_in_unlike_units_are_averaged_by_series(lab, write):
 
 def test_a_studys_first_look_leads_to_the_same_plot(joints, open_page):
     page = open_page("studies.study", {"study": "joints", "x": "coating"})
-    (link,) = (each.proto for each in page.get("page_link") if each.proto.page == "plot")
+    (link,) = (each.proto for each in page.get("page_link") if each.proto.label.startswith("Add means"))
     assert "y=failure_load_n&x=coating" in link.query_string
 
 
@@ -110,7 +110,7 @@ def test_a_first_look_along_numbers_leads_to_means(lab, write, open_page):
     rows = "".join(f"S{at},{10 + 10 * (at % 2)},{100 + at}\n" for at in range(6))
     lab.import_file(write(f"specimen,overlap [mm],failure load [N]\n{rows}"), study="s")
     page = open_page("studies.study", {"study": "s", "x": "overlap_mm"})
-    (link,) = (each.proto for each in page.get("page_link") if each.proto.page == "plot")
+    (link,) = (each.proto for each in page.get("page_link") if each.proto.label.startswith("Add means"))
     assert "Mean ± SD" in open_page("plot", dict(parse_qsl(link.query_string))).info[0].value
 
 

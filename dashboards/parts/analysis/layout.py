@@ -6,14 +6,17 @@ from typing import Any
 import streamlit as st
 
 from labdb.analyses.common.recipe import Recipe
+from labdb.core.errors import quoted
 from labdb.core.names import match_key
 from labdb.core.result import Section
-from labdb.core.search import FOUND
+from labdb.core.search import FOUND, Search
 from labdb.core.table import Source
 from labdb.core.wording import counted, listed
 from labdb.reporting.theme import Figure
+from labdb.workflows.studies import study_records
 
 from .. import address, display
+from ..connection import database
 from ..messages import escape, show_origin
 from ..saving import offer_saving
 from .data import Data
@@ -50,12 +53,7 @@ class Heading:
             if source.study:
                 st.markdown(escape(source.title))
             elif source.studies:
-                found = f"{source.title}, in " if source.title.startswith(FOUND) else ""
-                st.markdown(
-                    escape(
-                        f"{found}{counted(len(source.studies), 'study', 'studies')}: {listed(source.studies)}"
-                    )
-                )
+                st.markdown(escape(_gathered_from(source)))
                 for _, conversion in source.conversions:
                     st.caption(escape(conversion))
             show_origin(source)
@@ -63,6 +61,17 @@ class Heading:
     def offer_saving(self, data: Data, recipe: Recipe) -> None:
         with self._row, st.container(key="saving", width="content"):
             offer_saving(data.table, recipe, data.dialect)
+
+
+def _gathered_from(source: Source) -> str:
+    titles = {each.name: each.title for each in study_records(database())}
+    named = listed(f"“{titles.get(name, name)}”" for name in source.studies)
+    studies = f"{counted(len(source.studies), 'study', 'studies')}: {named}"
+    if not source.title.startswith(FOUND):
+        return studies
+    asked = Search.named(source.title.removeprefix(FOUND)).given
+    words = listed(f"{name} {quoted(text)}".removeprefix("text ") for name, text in asked.items())
+    return f"Found for {words}, in {studies}"
 
 
 def show_tabs(views: Mapping[str, Callable[[], object]], keep: Iterable[str] = ()) -> None:

@@ -9,6 +9,7 @@ import streamlit as st
 
 from labdb.analyses import ANALYSES
 from labdb.analyses.common.next_runs import adds_runs
+from labdb.analyses.common.pooling import POOLED
 from labdb.core.checks import SIMULATED, Check
 from labdb.core.errors import LabdbError, questions_among
 from labdb.core.filters import as_filter, conditions
@@ -22,6 +23,8 @@ from ..messages import escape, show_advice, show_refusal
 
 _OF_A_FILE = ("source", *(each.name for each in fields(Dialect)))
 _ONE_COLUMN = ("response", "fold")
+_SAID_ABOVE = "The answer above begins with this doubt."
+_WHY_POOLING_MATTERS = "Their differences count as scatter, which widens limits and can hide an effect."
 
 
 def offer(remedies: Sequence[Remedy], table: Table | None, place: str) -> None:
@@ -105,7 +108,7 @@ def show_warnings(checks: Sequence[Check], table: Table | None, verdict: str = "
     """A warning that stands in the `verdict` above is not spelt out again."""
     for position, check in enumerate(warnings_among(checks)):
         shown = (
-            replace(check, message="The verdict opens with this doubt.")
+            replace(check, message=_WHY_POOLING_MATTERS if check.name == POOLED else _SAID_ABOVE)
             if check.serious and check.message in verdict
             else check
         )

@@ -51,8 +51,9 @@ def study_checks(table: Table, options: Options, data: Dataset) -> list[Check]:
     of_studies = {key: values for key, values in options.where.items() if split_key(key)[0] == STUDY.name}
     asked = valid_rows(table, of_studies)[0]
     used = table.frame[STUDY.name].reindex(data.frame.index)
+    named: set[str] = set()
     for name in dict.fromkeys(names):
-        checks += _lacking(asked, table.fields[name], set(used)) if name in table.fields else ()
+        checks += _lacking(asked, table.fields[name], set(used), named) if name in table.fields else ()
         checks += _twins(asked, table.fields[name]) if name in table.fields else ()
     is_known = STUDY.name in (*data.pooled, *_names(data))
     return (
@@ -64,8 +65,11 @@ def _names(data: Dataset) -> list[str]:
     return [each.name for each in data.fields.values()]
 
 
-def _lacking(table: Table, field: Field, used: set[str]) -> Iterator[Check]:
-    """Name the studies that drop out for want of a column, since a count of rows would not show it."""
+def _lacking(table: Table, field: Field, used: set[str], named: set[str]) -> Iterator[Check]:
+    """Name the studies that drop out for want of a column, since a count of rows would not show it.
+
+    They join those that were `named` for another column, and only a serious cause is told of those again.
+    """
     counts = table.frame.groupby(STUDY.name)[field.name].count()
     lacking = [study for study in counts.index[counts == 0] if study not in used]
     if not lacking or not counts.any():
@@ -74,6 +78,9 @@ def _lacking(table: Table, field: Field, used: set[str]) -> Iterator[Check]:
     apart = [
         each for each in table.fields.values() if has_same_title(each, field) and rows[each.name].count()
     ]
+    if named.issuperset(lacking) and not apart:
+        return
+    named.update(lacking)
     message = f"There is no {quoted(field.header)} in {listed(lacking)}."
     remedies: Sequence[Remedy] = ()
     if apart:

@@ -14,7 +14,7 @@ from labdb.analyses.common.readings import with_evaluated
 from labdb.analyses.common.sizes import each_sized
 from labdb.analyses.common.sources import QUERY, load_table
 from labdb.catalogue.formulas import derived_again
-from labdb.core.checks import Check
+from labdb.core.checks import PARTLY_SIMULATED, SIMULATED, Check
 from labdb.core.dataset import Dataset, filter_in_words, matching_rows
 from labdb.core.errors import LabdbError
 from labdb.core.options import Column, GroupingOptions, Options, slots
@@ -103,6 +103,7 @@ class Analysis(Generic[Chosen, Rows, Found]):
         rows_of = replace(options, where={}) if result.filter else options
         found = [*result.checks, *of_sizes]
         if isinstance(data, Table) and is_of_several(data):
+            found = [PARTLY_SIMULATED if check == SIMULATED else check for check in found]
             found += study_checks(data, options, self.used(rows))
         if isinstance(data, Table) and data.source.missed_spellings:
             found.append(Check(OTHER_SPELLINGS, "warn", data.source.missed_spellings))

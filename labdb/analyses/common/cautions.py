@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from labdb.core.checks import SIMULATED, Check
+from labdb.core.checks import PARTLY_SIMULATED, SIMULATED, Check
 from labdb.core.wording import listed, plural
 
 Remark = TypeVar("Remark", str, Check)
@@ -79,8 +79,10 @@ def with_cautions(finding: str, checks: Sequence[Check]) -> str:
 def pointers(checks: Sequence[Check]) -> list[str]:
     """A verdict's last sentences. A report has no use for them, as it prints each doubt and marks simulated data."""
     sentences = []
-    if others := list(dict.fromkeys(check.name for check in doubts(checks)[1:])):
+    if others := list(dict.fromkeys(check.heading for check in doubts(checks)[1:])):
         sentences.append(f"See also the {plural('warning', len(others))} on {listed(others)}.")
-    if any(check.name == SIMULATED.name for check in checks):
+    if PARTLY_SIMULATED in checks:
+        sentences.append("The data include simulated ones.")
+    elif any(check.name == SIMULATED.name for check in checks):
         sentences.append("The data are simulated.")
     return sentences

@@ -85,10 +85,10 @@ class Evaluation(Result):
                 "quantity": join_header(each.label, each.unit),
                 "value": significant(each.value, _DIGITS),
                 "from": {"derived": "labdb"}.get(each.source or "", each.source or ""),
-                "labdb's": _beside(each.derived, each.source != "derived"),
+                "labdb's value": _beside(each.derived, each.source != "derived"),
                 "stated": _beside(each.stated, each.source != "stated"),
-                "machine's": _beside(each.by_machine, True),
-                "why not derived": each.reason or "",
+                "machine's value": _beside(each.by_machine, True),
+                "why labdb has no value": each.reason or "",
             }
             for each in self.values.values()
         ]

@@ -16,7 +16,7 @@ from labdb.core.rights import Role
 from labdb.core.search import about_missed
 from labdb.core.table import DTYPES
 from labdb.core.twins import bare, near_spellings
-from labdb.core.wording import exact, listed
+from labdb.core.wording import exact, listed, natural_order
 from labdb.db import imports, registers, search, tracing
 from labdb.db.database import Database, lock
 from labdb.db.models.registers import Certificate
@@ -61,6 +61,16 @@ def missed_spellings(database: Database, register: Register, name: str) -> str:
     with database.snapshot() as connection:
         used = search.values_besides(connection, _SEARCHED_AS[register], f'"{_checked(register, name)}"')
     return about_missed([each for each in near_spellings(name, used) if name_key(each) != name_key(name)])
+
+
+def unregistered(database: Database, register: Register) -> list[str]:
+    """The lots or machines that specimens and tests name, and that the register lacks."""
+    with database.snapshot() as connection:
+        known = {name_key(each[register.key]) for each in registers.entries(connection, register, None)}
+        used = {
+            name_key(name): name for name in sorted(search.values_besides(connection, _SEARCHED_AS[register]))
+        }
+    return sorted((used[key] for key in used.keys() - known), key=natural_order)
 
 
 def _checked(register: Register, name: str) -> str:

@@ -11,6 +11,7 @@ from labdb.catalogue.registers import EQUIPMENT, LOTS, REGISTERS, Register
 from labdb.core.errors import Problem, quoted
 from labdb.core.wording import counted, exact, listed
 from labdb.db import tracing
+from labdb.db.database import Database
 from labdb.db.tracing import Scope
 
 _CODES = {LOTS: "expired lot", EQUIPMENT: "out of calibration"}
@@ -62,6 +63,11 @@ def of_import(connection: sa.Connection, study_id: int, import_id: int) -> list[
     if not tracing.import_may_lapse(connection, study_id):
         return []
     return uses_in(connection, Scope.of_import(study_id, import_id), only_lapses=True).warnings()
+
+
+def of_study(database: Database, study_id: int) -> list[Problem]:
+    with database.snapshot() as connection:
+        return uses_in(connection, Scope.of_study(study_id), only_lapses=True).warnings()
 
 
 def of_edit(connection: sa.Connection, changed: Mapping[str, Collection[int]]) -> list[str]:
