@@ -57,6 +57,8 @@ def questions(entry, file, study, sample):
     """Settings for the sample's response and factors, and for a result that the file does not state."""
     known = slots(entry.options)
     factors = [name for name in sample["factors"] if study.find(name)]
+    if "y" in known:
+        return [{"x": factors[0], "y": sample["response"], "style": "bar"}] if factors else []
     if not {"response", "goals"} & known.keys():
         names = [name for name in factors if not study.require(name).is_numeric]
         return [{}, {"factors": names}] if names and "factors" in known else [{}]
@@ -113,8 +115,9 @@ def in_units_of(study, file):
 
 def differences(of_file, of_study, place=""):
     if isinstance(of_file, dict) and isinstance(of_study, dict) and of_file.keys() == of_study.keys():
-        # A remedy's flags name a column as its own source does.
-        for key in of_file.keys() - {"flags", "command"}:
+        # A remedy's flags name a column as its own source does, and an import makes the codes that a file lacks.
+        made = {"specimen"} if of_file.get("specimen") is None else set()
+        for key in of_file.keys() - {"flags", "command"} - made:
             yield from differences(of_file[key], of_study[key], f"{place}.{key}")
     elif isinstance(of_file, list) and isinstance(of_study, list) and len(of_file) == len(of_study):
         for pair in zip(of_file, of_study, strict=True):
@@ -157,7 +160,7 @@ def test_the_file_and_its_study_give_the_same_answer(pair_of, name):
                 # A column that is found is given in its table's unit, so both are asked for it by one name.
                 if of_study != entry.options.of(settings):
                     found = [answer(entry, each, of_study.chosen()) for each in (file, study)]
-                if found[0].get("units") != found[1].get("units"):
+                if found[0].get("units") != found[1].get("units") or name == "plot":
                     found[0] = answer(entry, in_units_of(study, file), of_study.chosen())
             faults += differences(*found, table)
     assert not faults

@@ -18,6 +18,7 @@ from labdb.core.dataset import Dataset, is_life, select, valid_rows
 from labdb.core.errors import AnalysisError, InputError
 from labdb.core.fields import Field
 from labdb.core.filters import key_of
+from labdb.core.names import split_header
 from labdb.core.options import Column, GroupingOptions
 from labdb.core.remedies import Remedy
 from labdb.core.summaries import MEANS_AS_RESULTS, mean_column, with_means_as
@@ -160,8 +161,9 @@ def in_own_terms(checks: list[Check], options: PlotOptions) -> tuple[Check, ...]
             return
         others = dict(remedy.options)
         name, *further = others.pop("factors")
+        title = split_header(name)[0].replace("_", " ")
         for role in [] if further else free[:1]:
-            yield Remedy(f"Give each {name.replace('_', ' ')} its own {role}", {**others, role: name})
+            yield Remedy(f"Give each {title} its own {role}", {**others, role: name})
 
     return tuple(
         replace(check, remedies=tuple(way for each in check.remedies for way in ways(each)))

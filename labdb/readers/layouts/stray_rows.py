@@ -45,6 +45,8 @@ def propose(table: RawTable) -> Proposal | None:
     is_stray = _are_misfits(names, others) | _are_outside(columns) | _are_blank(others) | _under_a_gap(table)
     answered = [note.row for note in table.notes if note.code == MAY_BE_SUMMARY]
     is_stray &= ~table.rows.isin(answered)
+    if status := column_for(table, "status"):  # Nobody marks a remark as valid or planned.
+        is_stray &= ~status.by_row(status.says("valid|planned|excluded"))
     if not is_stray.any() or is_stray.all():
         return None
     rows = file_row(table.rows[is_stray]).tolist()
