@@ -220,9 +220,9 @@ class Site:
             self.click(name)
         return Path(started.value.path()).read_bytes()
 
-    def grid(self, position=0):
+    def grid(self):
         """The cells in view of a scrolling table, header first."""
-        table = self.page.get_by_test_id("stDataFrame").locator("visible=true").nth(position)
+        table = self.page.get_by_test_id("stDataFrame").locator("visible=true").first
         table.scroll_into_view_if_needed()
         table.locator("td").first.wait_for(state="attached")
         return [row.locator("th, td").all_text_contents() for row in table.locator("tr").all()]

@@ -18,7 +18,8 @@ def test_from_a_file_to_anova_sql_and_a_surface(site):
     site.click("See the study", "link")
     site.sees("Rivets *2009*")
     site.sees("26 of 26 rows")
-    assert site.grid()[2][1:3] == ["R2", "62660"]
+    headers, _, row, *_ = site.grid()
+    assert (row[1:3], row[headers.index("cycles")]) == (["R2", "5400"], "62660")
 
     site.click("Run an ANOVA", "link")
     assert (site.address["study"], site.address["response"]) == (["rivets_2009"], ["cycles"])
@@ -29,7 +30,7 @@ def test_from_a_file_to_anova_sql_and_a_surface(site):
     site.go("Tools", "SQL")
     site.fill("Query", "SELECT count(*) AS tests, max(cycles) FROM lab.fatigue WHERE study = 'rivets_2009'")
     site.run_query()
-    assert site.grid(1) == [["tests", "max"], ["26", "216602"]]
+    assert site.grid() == [["tests", "max"], ["26", "216602"]]
     assert site.download("CSV").decode("utf-8-sig") == "tests,max\n26,216602\n"
     site.page.get_by_label("Query", exact=True).fill("DELETE FROM lab.fatigue")
     site.page.keyboard.press("Control+Enter")

@@ -153,7 +153,7 @@ def test_a_researcher_queries_and_locks_and_only_an_administrator_unlocks(site, 
     become("rita")
     site.open("sql", query="SELECT count(*) AS n FROM study.finished")
     site.run_query()
-    assert (site.grid(1), tools(site)) == ([["n"], ["6"]], ["Upload", "SQL"])
+    assert (site.grid(), tools(site)) == ([["n"], ["6"]], ["Upload", "SQL"])
     site.turn_to("account")
     site.click("Make a new login")
     with psycopg.connect(site.page.get_by_test_id("stCode").inner_text().strip()) as hers:

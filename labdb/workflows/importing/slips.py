@@ -86,8 +86,8 @@ def _far_off(logs: "pd.Series[float]", groups: Any, fewest: int) -> "pd.Series[f
     is_far = offsets.abs() > _GAP
     near = offsets.mask(is_far).groupby(groups)
     low, high, count = (near.transform(each) for each in ("min", "max", "count"))
-    powers: pd.Series[float] = offsets.round()
+    powers = offsets.round()
     stands_apart = np.maximum(offsets - high, low - offsets) > np.maximum(_GAP, high - low)
     would_fit = (offsets - powers).between(low - _SLACK, high + _SLACK)
     is_rare = is_far.groupby(groups).transform("sum") <= np.maximum(1, _MOST_SLIPPED * count)
-    return powers[stands_apart & would_fit & is_rare & (count >= fewest)]
+    return powers.where(stands_apart & would_fit & is_rare & (count >= fewest)).dropna()
