@@ -97,7 +97,7 @@ def tools(site):
     site.page.get_by_test_id("stTopNavSection").filter(has_text="Tools").locator("visible=true").click()
     entries = site.page.get_by_test_id("stTopNavDropdownLink")
     expect(entries.filter(has_text="Calculators")).to_be_visible()
-    for_everyone = ("Calculators", "Material lots", "Equipment")
+    for_everyone = ("Calculators", "Manual", "Material lots", "Equipment")
     found = offers(site, "Upload") + [name for name in entries.all_inner_texts() if name not in for_everyone]
     site.page.keyboard.press("Escape")
     return found
