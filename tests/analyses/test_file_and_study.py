@@ -57,8 +57,9 @@ def questions(entry, file, study, sample):
     """Settings for the sample's response and factors, and for a result that the file does not state."""
     known = slots(entry.options)
     factors = [name for name in sample["factors"] if study.find(name)]
-    if "y" in known:
-        return [{"x": factors[0], "y": sample["response"], "style": "bar"}] if factors else []
+    if "error_bars" in known:
+        axes = [study.require(name).name for name in (*factors[:1], sample["response"]) if study.find(name)]
+        return [{"x": axes[0], "y": axes[1], "style": "bar"}] if len(axes) == 2 else []
     if not {"response", "goals"} & known.keys():
         names = [name for name in factors if not study.require(name).is_numeric]
         return [{}, {"factors": names}] if names and "factors" in known else [{}]

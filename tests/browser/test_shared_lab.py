@@ -211,6 +211,7 @@ def test_a_report_is_approved_issued_and_revised_and_outlasts_a_restore(
     assert site.download("R-0001, revision 1 (PDF)") == first
     assert lab.reports.list()["customer"].tolist() == ["Acme", "Acme"]
 
+    site.leave()  # The restore ends the sign-in, and the page would then load itself again.
     lab.backup(tmp_path / "lab.zip")
     backups.restore(shared.database, tmp_path / "lab.zip", replace=True)
     open_as("rita")

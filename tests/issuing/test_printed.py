@@ -1,5 +1,6 @@
 """What the real PDFs say."""
 
+import shlex
 import shutil
 import subprocess
 
@@ -7,6 +8,7 @@ import pytest
 from PIL import Image
 
 import labdb
+from labdb.core.remedies import on_the_command_line
 from tests.accounts.people import RESULTS
 
 
@@ -41,5 +43,5 @@ def test_a_revision_does_not_lose_a_finding_and_the_list_names_the_printed_custo
     revision = {"issue": True, "revises": "1", "reason": "A misread load"}
     with pytest.raises(labdb.InputError, match="would lack 'Loads'") as refusal:
         lab.report("joints", pdf, **revision)
-    assert cli(*refusal.value.remedies[0].command).status == 0
+    assert cli(*shlex.split(on_the_command_line(refusal.value.remedies[0]))[1:]).status == 0
     assert lab.report("joints", pdf, **revision).printed["analyses"] == ["Loads (revision 2)"]

@@ -121,6 +121,11 @@ CASES = [
     ),
     (
         "fatigue",
+        {"load": MASS, "cycles": LOAD, "runout": "stopped", "slope": -3}
+        | {"model": "line", "mean_stress": "none", "at_ratio": None},
+    ),
+    (
+        "fatigue",
         {
             "load": MASS,
             "cycles": LOAD,
@@ -194,9 +199,12 @@ def test_every_option_comes_back_from_its_command(name, cli, monkeypatch):
     settings = {
         key: slot.choices[-1] if slot.choices else by_type[slot.type] for key, slot in options.items()
     }
+    for key, slot in options.items():
+        if not slot.choices and slot.type in (int, float) and not slot.option.limits.allows(settings[key]):
+            settings[key] += slot.type(slot.option.limits.low)
     asked = []
 
-    def note_settings(request):
+    def note_settings(request, *_):
         asked.append(request.settings)
         raise labdb.InputError("That will do.")
 

@@ -85,7 +85,9 @@ def _are_misfits(names: RawColumn, others: Sequence[RawColumn]) -> Mask:
             is_odd |= ~is_number | (_times_beyond(column, is_test) > _FAR)
         elif not (column.path or is_filled(column)[is_test].any()):
             is_odd |= is_filled(column)
-    is_misfit = np.where(is_named, is_odd & (are_codes | is_limit), has_word)
+    # Where a word names a row that is like the tests, the lab gives its specimens such names too.
+    words_are_odd = are_codes and not (is_named & ~is_test & ~is_limit & has_number & ~is_odd).any()
+    is_misfit = np.where(is_named, is_odd & (words_are_odd | is_limit), has_word)
     return np.asarray(~is_test & np.where(has_number, is_misfit, is_sentence))
 
 

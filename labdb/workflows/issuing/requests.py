@@ -192,7 +192,8 @@ def _refuse_lost_findings(brief: Brief, out_of_date: Sequence[str]) -> None:
             remedies=[
                 Remedy(
                     f"Run {quoted(name)} again",
-                    command=(*rerun, name, "--save", f"{name} (revision {old.revision + 1})"),
+                    {"save": f"{name} (revision {old.revision + 1})"},
+                    command=(*rerun, name),
                 )
                 for name in lost
             ],
