@@ -111,7 +111,7 @@ def model_of(study: Study, design: Design) -> GaugeModel:
 
 
 def design_checks(study: Study, design: Design, model: GaugeModel) -> Iterator[Check]:
-    yield _crossing(study, model) if design == "crossed" else _nesting(study, design)
+    yield _crossing(model) if design == "crossed" else _nesting(study, design)
     counts = study.cells.counts
     if not study.has_repeats:
         message = "With so few repeats, repeatability includes any interaction of parts and operators."
@@ -126,7 +126,7 @@ def design_checks(study: Study, design: Design, model: GaugeModel) -> Iterator[C
         yield Check("balance", "pass", message)
 
 
-def _crossing(study: Study, model: GaugeModel) -> Check:
+def _crossing(model: GaugeModel) -> Check:
     """Different parts under the same names look like an interaction, with no effect of the parts."""
     interaction, parts = model.test(INTERACTION), model.test(PART)
     if interaction and parts and interaction[1] < CLEAR_ALPHA and parts[1] > CHECK_ALPHA:

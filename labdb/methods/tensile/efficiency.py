@@ -1,11 +1,10 @@
 """Joint efficiency: the mean of the joints over the mean of the base metal."""
 
-import math
-
-from scipy.special import stdtrit
+import numpy as np
 
 from labdb.core.arrays import Floats
 from labdb.core.errors import AnalysisError
+from labdb.stats.ratios import fieller
 
 
 def ratio_interval(joints: Floats, base: Floats, alpha: float) -> tuple[float, float]:
@@ -18,9 +17,6 @@ def ratio_interval(joints: Floats, base: Floats, alpha: float) -> tuple[float, f
     if top_variance + scaled < (1e-12 * top) ** 2:
         raise AnalysisError("The values do not scatter at all, so they give no interval.")
     df = (top_variance + scaled) ** 2 / (top_variance**2 / (len(joints) - 1) + scaled**2 / (len(base) - 1))
-    t_squared = stdtrit(df, 1 - alpha / 2) ** 2
-    leading = bottom**2 - t_squared * bottom_variance
-    if leading <= 0:
-        raise AnalysisError("The base metal scatters so much that the interval has no bounds.")
-    reach = math.sqrt((top * bottom) ** 2 - leading * (top**2 - t_squared * top_variance))
-    return float((top * bottom - reach) / leading), float((top * bottom + reach) / leading)
+    if ends := fieller(top, bottom, np.diag([top_variance, bottom_variance]), df, alpha):
+        return ends
+    raise AnalysisError("The base metal scatters so much that the interval has no bounds.")

@@ -10,6 +10,7 @@ from scipy import special
 from labdb.core.arrays import Floats
 from labdb.stats.cells import Codes, Grouping
 from labdb.stats.mixed.model import MixedModel
+from labdb.stats.ratios import fieller
 
 # In weighting a curve, the scatter at the other times counts as so many degrees of freedom.
 _BORROWED_DF = 4
@@ -86,19 +87,13 @@ class CellMeans:
         return variance, float(self.model.df_of(row)[0])
 
     def ratio(self, aged: int, control: int, alpha: float) -> Ratio:
-        """With Fieller's interval: the ratios r for which a t test does not reject aged − r × control = 0."""
+        """The aged mean over its control's, with Fieller's interval."""
         top, bottom = self.values[[aged, control]].tolist()
         value = top / bottom
         _, df = self._variance([aged, control], [1, -value])
-        (of_top, shared), (_, of_bottom) = (
-            special.stdtrit(df, 1 - alpha / 2) ** 2
-            * self.covariance[np.ix_([aged, control], [aged, control])]
-        )
-        a, b, c = bottom**2 - of_bottom, top * bottom - shared, top**2 - of_top
-        if not a > 0:
-            return Ratio(value, None, None)
-        root = math.sqrt(max(b**2 - a * c, 0))
-        return Ratio(value, max(float((b - root) / a), 0), float((b + root) / a))
+        covariance = self.covariance[np.ix_([aged, control], [aged, control])]
+        ends = fieller(top, bottom, covariance, df, alpha)
+        return Ratio(value, max(ends[0], 0), ends[1]) if ends else Ratio(value, None, None)
 
     def difference(self, first: tuple[int, int], second: tuple[int, int]) -> Difference | None:
         """Of two ratios, each an aged cell and its control, by the delta method. They may share the control."""
