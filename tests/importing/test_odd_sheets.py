@@ -238,3 +238,32 @@ def test_measurements_do_not_become_text_unasked(lab, write):
 def test_the_first_answer_does_not_empty_a_whole_column(lab, write):
     table, _ = imported(lab, write("specimen,failure load [N]\nA1,4100 (CF)\nA2,4200 (AF)\n"))
     assert "4100 (CF)" in table.iloc[0].dropna().tolist()
+
+
+RUNS = [
+    ["run", "infill", "speed", "response"],
+    *([at + 1, 30 + at % 2 * 50, 15 + at % 3, 11.3 + at * 7 % 12] for at in range(12)),
+]
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        [["run", "infill", "speed"], [1, 30, 15], [2, 80, 16], [3, 30, 17]],
+        [["year", "paper"], [2001, "On infill"], [2007, "On speed"], [2004, "On both"]],
+        [["effect", "error"], [0.08, 0.002], [0.04, 0.003], [0.05, 0.001]],
+    ],
+)
+def test_a_smaller_sheet_with_other_headers_is_asked_about_where_no_result_is_known(other):
+    sheets = {"first": other, "second": RUNS}
+    assert asked(sheets) == ["layout others"]
+    assert [each.sheet for each in tables(sheets, others="skip")] == ["second"]
+    assert [each.sheet for each in tables(sheets, others="read")] == ["second", "first"]
+
+
+def test_a_sheet_that_lacks_only_a_factor_holds_tests_too():
+    sheets = {
+        "first": RUNS,
+        "second": [["infill", "speed", "response"], [30, 15, 9.1], [80, 17, 9.9], [30, 16, 8.2]],
+    }
+    assert (asked(sheets), len(tables(sheets))) == ([], 2)

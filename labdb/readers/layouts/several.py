@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from heapq import nlargest
 
 import pandas as pd
 
@@ -24,6 +25,7 @@ from labdb.readers.layouts.reshaping import (
     column_for,
     is_filled,
     is_outcome,
+    is_running_number,
     name_for,
     new_column,
     stacked,
@@ -217,7 +219,7 @@ def without_helpers(tables: Sequence[RawTable], answers: Mapping[str, str]) -> l
     means = [table for table in plain if holds_means_of(table, longest)]
     main = [table for table in plain if has_results(table) and not (table in means or _may_repeat(table))]
     others = [table for table in plain if table not in means]
-    main = main or list(filter(has_results, others)) or others
+    main = main or list(filter(has_results, others)) or _like_the_largest(others)
     if not main:
         return list(tables)
     known = {code for each in main if (own := column_for(each, "specimen")) for code in own.cells}
@@ -253,6 +255,23 @@ def without_helpers(tables: Sequence[RawTable], answers: Mapping[str, str]) -> l
             )
             problems.append(Problem(f"{what} {doubt}.", file=table.place, code="layout others", answers=ways))
     return [kept[0].told(notes, problems), *kept[1:]]
+
+
+def _like_the_largest(tables: Sequence[RawTable]) -> list[RawTable]:
+    """Where no result is known, a sheet with fewer numbers under other headers may be a legend or workings."""
+    if len({table.sheet for table in tables}) < 2:
+        return list(tables)
+    largest = max(tables, key=lambda each: len(each.rows) * sum(map(decimals.is_numeric, each.columns)))
+    usual = {match_key(each.title) for each in largest.columns}
+    # A legend has the factors too, but not the result, which is the column that varies most.
+    measured = [each for each in largest.columns if decimals.is_numeric(each) and not is_running_number(each)]
+    result = {match_key(each.title) for each in nlargest(1, measured, key=lambda each: len(each.texts))}
+
+    def is_alike(table: RawTable) -> bool:
+        own = {match_key(each.title) for each in table.columns}
+        return result <= own and 2 * len(own & usual) >= len(own | usual)
+
+    return [table for table in tables if table.sheet == largest.sheet or is_alike(table)]
 
 
 def has_results(table: RawTable) -> bool:
