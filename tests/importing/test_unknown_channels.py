@@ -104,3 +104,14 @@ def test_a_tall_first_peak_is_not_the_peeling(write):
     forces = [3000 if 3 <= mm <= 5 else 175 if mm <= 150 else 0 for mm in range(200)]
     (curve,) = labdb.curve(write(text("travel [mm],force [N]", range(200), forces), "peel.csv")).curves
     assert curve.peel_force_n == pytest.approx(175)
+
+
+@pytest.mark.parametrize(
+    ("header", "is_in_order", "is_asked"),
+    [("frame", True, True), ("frame", False, False), ("run", True, False)],
+)
+def test_readings_that_follow_on_from_frame_to_frame_may_be_one_curve(header, is_in_order, is_asked):
+    steps = np.arange(30) if is_in_order else np.random.default_rng(1).permutation(30)
+    content = text(f"{header},F [N],marks", range(7, 37), 4 * steps, 5 + steps / 5)
+    question = looks_like_curves(content.encode(), "a.csv").question
+    assert (question.code if question else None) == ("layout points" if is_asked else None)

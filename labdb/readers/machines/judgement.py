@@ -37,6 +37,7 @@ from labdb.readers.numbers import parse_both_ways
 
 _ROWS_JUDGED = 2000
 _CYCLES = Words(r"cy[ck]l, zykl, ciclo, \bloop")
+_FRAME = Words(r"\bframes?\b, fotogram, \bklatk, einzelbild")
 _MANY_CHANNELS = 10
 
 
@@ -141,7 +142,7 @@ def _judge(scan: Scan, recording: Recording) -> Judgement:
         as_table = Judgement(False, "Its many columns are not those of one record.")
         is_doubtful = fine_axis(recording.channels) is not None and are_signals(recording.channels)
         return _as_answered(scan, recording, as_table, is_likely=False) if is_doubtful else as_table
-    is_doubtful = _is_short_curve(recording) or _is_long_record(recording)
+    is_doubtful = _is_short_curve(recording) or _is_long_record(recording) or _is_filmed(recording)
     return _as_answered(scan, recording, bare) if is_doubtful and not bare.is_curve else bare
 
 
@@ -177,6 +178,16 @@ def _is_long_record(recording: Recording) -> bool:
         return has_load(channels) and fine_axis(channels) is not None and are_signals(channels)
     is_plain = not heading.is_of_table and fine_axis(channels) is not None
     return len(recording.rows) >= MANY_ROWS and (is_plain or are_signals(channels))
+
+
+def _is_filmed(recording: Recording) -> bool:
+    """Readings that follow on from each other, one for each frame of a film."""
+    block, channels = recording.stretch.blocks[0], recording.channels
+    if len(recording.rows) < FEWEST_BARE_POINTS or block.text_columns or block.specimen_column is not None:
+        return False
+    readings = [each for each in channels if not _FRAME.occur_in(each.name)]
+    has_frames = any(_FRAME.occur_in(each.name) and runs_on(each.values) for each in channels)
+    return has_frames and are_signals(readings)
 
 
 def _has_hardness(recording: Recording) -> bool:
