@@ -6,7 +6,7 @@ No detector can tell Windows code pages apart in a lab's short files, so labdb d
 import codecs
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
@@ -19,6 +19,7 @@ from labdb.readers.formats import binary_kind
 from labdb.readers.limits import check_size
 
 CODE_PAGES = {"cp1250": "Central European", "cp1251": "Cyrillic", "cp1252": "Western"}
+_TWO_BYTE_PAGES = {"gbk": "Chinese", "cp932": "Japanese", "cp949": "Korean"}
 
 _SAMPLE = 1 << 16
 _MOST_WORDS = 1000
@@ -54,7 +55,7 @@ def decode(data: bytes, file: str, dialect: Dialect = DETECT) -> Decoded:
     if not readings:
         raise _unreadable(data, file, own or "utf-8")
     encoding = next((name for name in readings if name.startswith("utf")), None) or one_reading(
-        readings, file
+        readings, file, _in_two_bytes(data)
     )
     if not encoding.startswith("utf") and not dialect.encoding and _is_damaged_utf8(data):
         raise _unreadable(data, file, "utf-8")
@@ -68,7 +69,7 @@ def lab_code_page(dialect: Dialect) -> str | None:
     return dialect.code_page or Dialect(code_page=os.environ.get("LABDB_ENCODING") or None).code_page
 
 
-def one_reading(readings: Mapping[str, str], file: str) -> str:
+def one_reading(readings: Mapping[str, str], file: str, further: Iterable[Remedy] = ()) -> str:
     """The code page, if all give one text. Otherwise the lab is asked for its own."""
     if len(set(readings.values())) == 1:
         return next(iter(readings))
@@ -85,12 +86,26 @@ def one_reading(readings: Mapping[str, str], file: str) -> str:
             Remedy(f"{quoted(word)}: {name_of(page)}, {CODE_PAGES[page]}", {"code_page": page})
             for page, word in words.items()
         ),
+        *further,
         Remedy("If none is, give the file's encoding", needs=("encoding",)),
     ]
     message = "The file does not state its encoding. Which spelling is right?"
     remedy = "An import keeps the answer for the whole lab. With no database, LABDB_ENCODING gives it."
     problem = Problem(message, remedy, file, code="unknown code page", answers=tuple(answers))
     raise InputError(f"The letters of {file} can be read in several ways.", [problem], code=problem.code)
+
+
+def _in_two_bytes(data: bytes) -> Iterator[Remedy]:
+    """East Asian encodings that can read all of the file, if it has two bytes beyond ASCII in a row."""
+    if not re.search(rb"[\x80-\xff]{2}", data[:_SAMPLE]):
+        return
+    for encoding, language in _TWO_BYTE_PAGES.items():
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if word := _WORD_BEYOND_ASCII.search(text):
+            yield Remedy(f"{quoted(word[0])}: {language}", {"encoding": encoding})
 
 
 def with_plain_line_ends(text: str) -> str:

@@ -27,6 +27,23 @@ def test_the_code_page_is_asked_for_and_never_guessed(page, word, monkeypatch):
     assert decode(text.encode(page), "f").text == decode(text.encode(), "f").text == text
 
 
+@pytest.mark.parametrize(
+    ("encoding", "word"), [("gbk", "τ"), ("gbk", "强度"), ("cp932", "試験力"), ("cp949", "하중")]
+)
+def test_an_east_asian_encoding_is_offered_with_its_spelling(encoding, word):
+    text = f"a;b\n{word};1\n"
+    with pytest.raises(InputError) as refused:
+        decode(text.encode(encoding), "f")
+    (answer,) = (each for each in refused.value.problems[0].answers if f"'{word}'" in each.label)
+    assert decode(text.encode(encoding), "f", Dialect(**answer.options)).text == text
+
+
+def test_single_accents_are_offered_no_east_asian_encoding():
+    with pytest.raises(InputError) as refused:
+        decode("a;b\nSiła;1\n".encode("cp1250"), "f")
+    assert not any("encoding" in each.options for each in refused.value.problems[0].answers)
+
+
 @pytest.mark.parametrize("word", ["próbka", "NAPRĘŻENIE", "әдіс", "dʼarrêt", "Tʼ"])
 def test_utf8_outranks_the_labs_code_page(word):
     assert decode(f"a;{word}\n".encode(), "f", Dialect(code_page="cp1250")).text == f"a;{word}\n"
