@@ -26,10 +26,11 @@ RESULTS = """specimen,series,material,room,width [mm],overlap [mm],failure load 
 _analyse = Analysis.analyse
 
 
-def outcome(recipe, table, is_whole=True):
-    """It is enough to take the remedies on the whole table, where both tables offer the same."""
+def outcome(recipe, table, takes_remedies=True):
     try:
-        result = recipe.run(table) if is_whole else _analyse(recipe.entry.analysis, table, recipe.options)
+        result = (
+            recipe.run(table) if takes_remedies else _analyse(recipe.entry.analysis, table, recipe.options)
+        )
         return result.to_dict()
     except LabdbError as error:
         return error.code, str(error)
@@ -53,8 +54,9 @@ def test_every_sample_gives_the_same_answer(database):
                     if asked not in narrow_tables:
                         narrow_tables[asked] = narrow_table(recipe, study.name)
                     narrow = narrow_tables[asked]
-                    found = outcome(recipe, narrow, is_whole=False)
-                    assert found == outcome(recipe, whole), (study.name, recipe)
+                    # The samples' remedies are taken where they are compared with their files.
+                    found = outcome(recipe, narrow, takes_remedies=False)
+                    assert found == outcome(recipe, whole, takes_remedies=False), (study.name, recipe)
                     answered += isinstance(found, dict) and len(narrow.fields) < len(whole.fields)
     assert answered > 20
 
